@@ -1,0 +1,111 @@
+//! A rectangle of square pixels, placed in the world.
+
+use super::{Point, Pose, Vector};
+
+/// The most pixels that a map may have: 8192².
+pub const MAX_PIXELS: usize = 1 << 26;
+
+/// The largest coordinate in metres. UTM needs 1e7; far beyond, an `f64` loses the micrometres.
+pub const MAX_COORDINATE: f64 = 1e9;
+
+const RESOLUTIONS: std::ops::RangeInclusive<f64> = 1e-6..=1e3;
+
+/// Why a grid cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum GridError {
+    #[error("the grid has no pixels: give it a width and a height")]
+    Empty,
+    #[error("{0} × {1} is more than {MAX_PIXELS} pixels: use a coarser resolution")]
+    TooLarge(usize, usize),
+    #[error("the resolution is {0}: give the pixel size in metres, from 1e-6 to 1000")]
+    Resolution(f64),
+    #[error("the origin is not finite or lies beyond 1e9 m: give it in metres")]
+    Origin,
+    #[error("the header says {expected} pixels but the data has {found}: make them agree")]
+    Length { expected: usize, found: usize },
+    #[error("a pixel has the value {0}: use 0 to 100, or -1 for none")]
+    Cell(i8),
+    #[error("a pixel has the weight {0}: use finite weights of 0 or more")]
+    Weight(f64),
+    #[error("no pixel is above zero, so there is nothing to cover: give some area a value")]
+    NoMass,
+}
+
+/// The size of a grid and its place in the world.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layout {
+    /// Pixels in a row.
+    pub width: usize,
+    /// Rows.
+    pub height: usize,
+    /// The side of a pixel in metres.
+    pub resolution: f64,
+    /// The outer corner of the first pixel. Rows run along its heading.
+    pub origin: Pose,
+}
+
+impl Layout {
+    /// The number of pixels, if the layout is usable. Call it before allocating for them.
+    pub fn check(&self) -> Result<usize, GridError> {
+        let pixels = self.width.saturating_mul(self.height);
+        if pixels == 0 {
+            Err(GridError::Empty)
+        } else if pixels > MAX_PIXELS {
+            Err(GridError::TooLarge(self.width, self.height))
+        } else if !RESOLUTIONS.contains(&self.resolution) {
+            Err(GridError::Resolution(self.resolution))
+        } else if !self.origin.is_finite() || self.origin.position.coords.amax() > MAX_COORDINATE {
+            Err(GridError::Origin)
+        } else {
+            Ok(pixels)
+        }
+    }
+
+    /// Width and height in metres.
+    pub fn size(&self) -> Vector {
+        Vector::new(self.width as f64, self.height as f64) * self.resolution
+    }
+
+    /// A world point in pixel units, where the grid is [0, width] × [0, height].
+    pub fn to_pixels(&self, world: Point) -> Point {
+        self.origin.unapply(world) / self.resolution
+    }
+
+    /// The inverse of [`Self::to_pixels`].
+    pub fn to_world(&self, pixels: Point) -> Point {
+        self.origin.apply(pixels * self.resolution)
+    }
+}
+
+/// The content of a ROS `OccupancyGrid`: 0 to 100 or −1 in each pixel, row by row from the origin.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid {
+    layout: Layout,
+    cells: Vec<i8>,
+}
+
+impl Grid {
+    /// Checks the layout, the number of cells and their range.
+    pub fn new(layout: Layout, cells: Vec<i8>) -> Result<Self, GridError> {
+        let expected = layout.check()?;
+        if cells.len() != expected {
+            return Err(GridError::Length { expected, found: cells.len() });
+        }
+        match cells.iter().find(|cell| !(-1..=100).contains(*cell)) {
+            Some(&cell) => Err(GridError::Cell(cell)),
+            None => Ok(Self { layout, cells }),
+        }
+    }
+
+    /// Where the grid lies.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The pixels, row by row from the origin.
+    pub fn cells(&self) -> &[i8] {
+        &self.cells
+    }
+}

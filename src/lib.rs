@@ -1,0 +1,38 @@
+//! Spreads a fleet of ground robots over a target density, by the agent-wise proximal descent of
+//! Krishnan and Martínez, "A Multiscale Analysis of Multi-Agent Coverage Control Algorithms".
+
+// In the order that data flows: each module imports only from those above it.
+mod params;
+
+mod density;
+
+mod transport;
+
+mod coverage;
+
+mod motion;
+
+mod agent;
+
+mod files;
+
+mod report;
+
+mod sim;
+
+mod replay;
+
+#[cfg(feature = "ros")]
+mod ros;
+
+/// What this package's own programs, tests and benchmarks use. It changes without notice.
+#[doc(hidden)]
+#[allow(unused_imports)]
+pub mod internal {
+    macro_rules! expose {
+        ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    }
+    expose!(params, density, transport, coverage, motion, agent, files, report, sim, replay);
+    #[cfg(feature = "ros")]
+    expose!(ros);
+}

@@ -1,0 +1,165 @@
+//! Every parameter, once.
+
+use super::value::{Field, choice};
+use super::{Description, ParamError, Value};
+
+/// The largest fleet.
+pub const MAX_ROBOTS: usize = 100_000;
+
+choice! {
+    /// What the fleet minimises.
+    Objective {
+        /// The transport cost from the robots' kernels to the target.
+        Kernel = "kernel",
+        /// The transport cost from the robots, as points of equal mass, to the target.
+        Balanced = "balanced",
+        /// The mean cost from the target to the nearest robot.
+        Lloyd = "lloyd",
+    }
+}
+
+choice! {
+    /// How a step is taken.
+    Scheme {
+        /// Each robot's own proximal step, with the transport solved again as it moves.
+        Agent = "agent",
+        /// The first pass of that step, so one transport solve serves all robots.
+        Frozen = "frozen",
+        /// The proximal step on all positions at once.
+        Joint = "joint",
+        /// Explicit Euler on the gradient flow.
+        Gradient = "gradient",
+    }
+}
+
+choice! {
+    /// The message that carries poses.
+    PoseType {
+        /// `geometry_msgs/PoseStamped`.
+        PoseStamped = "pose_stamped",
+        /// `geometry_msgs/PoseWithCovarianceStamped`.
+        PoseWithCovariance = "pose_with_covariance",
+        /// `nav_msgs/Odometry`.
+        Odometry = "odometry",
+        /// `tf2_msgs/TFMessage`.
+        Tf = "tf",
+    }
+}
+
+choice! {
+    /// How a robot can move.
+    DriveModel {
+        /// Along its heading, and turning.
+        Differential = "differential",
+        /// In any direction.
+        Holonomic = "holonomic",
+        /// A point that jumps to each proximal point. Only in simulation.
+        Ideal = "ideal",
+    }
+}
+
+const LIVE: bool = true;
+const FIXED: bool = false;
+
+macro_rules! parameters {
+    ($(
+        #[doc = $text:literal]
+        $name:literal $live:ident $field:ident: $type:ty = $default:expr $(, $low:literal to $high:literal)?;
+    )*) => {
+        /// The tuning of an agent. `docs/parameters.md` gives each field's ROS name and limits.
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub struct Params { $(#[doc = $text] pub $field: $type,)* }
+
+        impl Default for Params {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+
+        /// Every parameter, in the order of the documented table.
+        pub const DESCRIPTIONS: &[Description] = &[$(Description {
+            name: $name,
+            text: $text.trim_ascii(),
+            range: parameters!(@range $($low $high)?),
+            live: $live,
+        },)*];
+
+        impl Params {
+            /// Sets a parameter by its ROS name. A refused value changes nothing.
+            pub fn set(&mut self, name: &str, value: &Value) -> Result<(), ParamError> {
+                match name {
+                    $($name => self.$field = convert(name, value, parameters!(@range $($low $high)?))?,)*
+                    _ => return Err(ParamError::unknown(name)),
+                }
+                Ok(())
+            }
+
+            /// Every parameter's ROS name and value.
+            pub fn values(&self) -> Vec<(&'static str, Value)> {
+                vec![$(($name, self.$field.to_value()),)*]
+            }
+        }
+    };
+    (@range) => { None };
+    (@range $low:literal $high:literal) => { Some(($low as f64, $high as f64)) };
+}
+
+fn convert<T: Field>(
+    name: &str,
+    value: &Value,
+    range: Option<(f64, f64)>,
+) -> Result<T, ParamError> {
+    let in_range = |(low, high)| f64::from_value(value).is_some_and(|n| low <= n && n <= high);
+    T::from_value(value).filter(|_| range.is_none_or(in_range)).ok_or_else(|| {
+        let limits = range.map_or(String::new(), |(low, high)| format!(" from {low} to {high}"));
+        ParamError::new(name, format!("cannot be {value}: give {}{limits}", T::expected()))
+    })
+}
+
+parameters! {
+    /// The fleet's namespaces, this robot's included. The node requires it.
+    "robots" FIXED robots: Vec<String> = Vec::new();
+    /// Commands a second.
+    "rate" LIVE rate: f64 = 10.0, 0.5 to 1000;
+    /// Whether to drive before `/coverage/enable` says so.
+    "autostart" FIXED autostart: bool = true;
+    /// What the fleet minimises: `kernel`, `balanced` or `lloyd`.
+    "objective" LIVE objective: Objective = Objective::Kernel;
+    /// The power p of the distance in the ground cost.
+    "cost_exponent" LIVE cost_exponent: f64 = 2.0, 1.001 to 4;
+    /// The radius h of a robot's kernel, in metres.
+    "kernel.bandwidth" LIVE kernel_bandwidth: f64 = 0.25, 1e-6 to 1e6;
+    /// The least number of points that stand for a kernel.
+    "kernel.points" LIVE kernel_points: usize = 7, 1 to 1024;
+    /// The step s. The paper proves descent below 2/3.
+    "proximal.step" LIVE proximal_step: f64 = 0.5, 1e-6 to 1e6;
+    /// How a step is taken: `agent`, `frozen`, `joint` or `gradient`.
+    "proximal.scheme" LIVE proximal_scheme: Scheme = Scheme::Agent;
+    /// The `GetMap` service that gives the first target.
+    "target.service" FIXED target_service: String = "/density_server/map".into();
+    /// The topic that gives later targets.
+    "target.topic" FIXED target_topic: String = "/target_density".into();
+    /// Each robot's pose topic; `{robot}` stands for its name.
+    "pose.topic" FIXED pose_topic: String = "/{robot}/pose".into();
+    /// `pose_stamped`, `pose_with_covariance`, `odometry` or `tf`.
+    "pose.type" FIXED pose_type: PoseType = PoseType::PoseStamped;
+    /// For `tf`, each robot's base frame; `{robot}` stands for its name.
+    "pose.base_frame" FIXED pose_base_frame: String = "{robot}/base_link".into();
+    /// For a fleet with only odometry: x, y and yaw of each of `robots` at its odometry's zero.
+    "pose.starts" FIXED pose_starts: Vec<f64> = Vec::new();
+    /// The age in seconds at which a robot's own pose stops it.
+    "pose.timeout" LIVE pose_timeout: f64 = 0.5, 0.001 to 3600;
+    /// `differential` or `holonomic`; for `proxcov` also `ideal`.
+    "drive.model" FIXED drive_model: DriveModel = DriveModel::Differential;
+    /// In metres a second.
+    "drive.max_speed" LIVE drive_max_speed: f64 = 0.22, 0.001 to 100;
+    /// In radians a second.
+    "drive.max_turn_rate" LIVE drive_max_turn_rate: f64 = 2.0, 0.001 to 100;
+    /// Whether to publish `TwistStamped` in place of `Twist`.
+    "drive.stamped" FIXED drive_stamped: bool = false;
+    /// The robot's radius in metres.
+    "safety.radius" LIVE safety_radius: f64 = 0.15, 0 to 100;
+    /// A new bag folder for this agent's inputs and commands; empty records nothing.
+    "record" FIXED record: String = String::new();
+}
