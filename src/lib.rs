@@ -25,6 +25,11 @@ mod replay;
 #[cfg(feature = "ros")]
 mod ros;
 
+pub use coverage::{Evaluation, Functional, Plan, Planner, Share, TransportCost};
+pub use density::{Density, Grid, GridError, Layout, Point, Polygon, Pose, Target, Vector};
+pub use params::{DriveModel, Objective, ParamError, Params, PoseType, Scheme, Value};
+pub use transport::{Partition, SolveError, Solver};
+
 /// What this package's own programs, tests and benchmarks use. It changes without notice.
 #[doc(hidden)]
 #[allow(unused_imports)]

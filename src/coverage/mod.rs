@@ -1,1 +1,13 @@
-//! The coverage module.
+//! Objectives, kernels, proximal schemes and flows.
+
+mod functional;
+mod kernel;
+mod objective;
+mod planner;
+mod proximal;
+
+pub use functional::{Evaluation, Functional, Share};
+pub use objective::TransportCost;
+pub use planner::{Plan, Planner};
+
+pub use crate::transport::SolveError;

@@ -2,6 +2,14 @@
 
 mod geometry;
 mod grid;
+mod integrals;
+mod polygon;
+mod target;
+#[cfg(test)]
+mod tests;
 
 pub use geometry::{Point, Pose, Vector, wrap_angle};
 pub use grid::{Grid, GridError, Layout, MAX_COORDINATE, MAX_PIXELS};
+pub use integrals::{Flux, Moments};
+pub use polygon::{Polygon, clip, rectangle};
+pub use target::{Density, Target};

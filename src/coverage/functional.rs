@@ -1,0 +1,71 @@
+//! What the proximal schemes need to know of an objective.
+
+use crate::density::{Density, Point, Polygon, Vector};
+use crate::params::Params;
+use crate::transport::SolveError;
+
+/// An objective of the robots' positions, for a [`Planner`](super::Planner) to descend.
+///
+/// A planner clones it once for each series of nearby positions, so it may keep a warm start.
+pub trait Functional: Clone + Send + Sync {
+    /// The value at `positions`, and each robot's share in their order.
+    fn evaluate(
+        &mut self,
+        target: &Density,
+        params: &Params,
+        positions: &[Point],
+    ) -> Result<Evaluation, SolveError>;
+
+    /// For display: the convex polygons that each robot served in the last evaluation.
+    fn cells(&self) -> Vec<Vec<Polygon>> {
+        Vec::new()
+    }
+}
+
+/// One robot's part in an objective.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Share {
+    /// How much of the target it serves.
+    pub mass: f64,
+    /// Where it would serve that part best.
+    pub centroid: Point,
+    /// The objective's gradient in its position.
+    pub gradient: Vector,
+    /// The objective's second derivative in its position, or an estimate from above.
+    pub curvature: f64,
+}
+
+impl Share {
+    /// The share of a robot at `position`, with the centroid that gradient and curvature imply.
+    pub fn new(position: Point, mass: f64, gradient: Vector, curvature: f64) -> Self {
+        let centroid = if curvature > 0.0 { position - gradient / curvature } else { position };
+        Self { mass, centroid, gradient, curvature }
+    }
+
+    /// The share under the squared distance.
+    pub(super) fn quadratic(position: Point, mass: f64, centroid: Point) -> Self {
+        Self { mass, centroid, gradient: 2.0 * mass * (position - centroid), curvature: 2.0 * mass }
+    }
+}
+
+/// An objective at one set of positions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// Its value.
+    pub objective: f64,
+    /// Each robot's share, in the order of the positions.
+    pub robots: Vec<Share>,
+    /// The largest relative error of a mass in the transport solve.
+    pub mass_error: f64,
+    /// The transport solve's iterations.
+    pub iterations: usize,
+}
+
+impl Evaluation {
+    /// An evaluation that needed no transport solve.
+    pub fn new(objective: f64, robots: Vec<Share>) -> Self {
+        Self { objective, robots, mass_error: 0.0, iterations: 0 }
+    }
+}

@@ -1,0 +1,167 @@
+//! Takes the step that the parameter `proximal.scheme` names.
+
+use rayon::prelude::*;
+
+use super::proximal::{Minimum, Problem};
+use super::{Evaluation, Functional, TransportCost};
+use crate::density::{Density, Point, Polygon, Vector};
+use crate::params::{Params, Scheme};
+use crate::transport::SolveError;
+
+/// Evaluations that one robot's plan may spend. It plans again soon, from where it stopped.
+const PLAN_BUDGET: usize = 12;
+
+/// Evaluations after which a step that must be solved is given up.
+const STEP_BUDGET: usize = 2000;
+
+/// Where one robot should go.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// Its proximal point.
+    pub next: Point,
+    /// The centroid of what it serves now.
+    pub centroid: Point,
+    /// The fleet's objective now.
+    pub objective: f64,
+    /// The largest relative error of a mass in that objective.
+    pub mass_error: f64,
+    /// The convex polygons that it serves now.
+    pub cell: Vec<Polygon>,
+}
+
+/// Evaluates an objective and takes proximal steps on it.
+///
+/// It keeps warm starts, so use one for each robot or fleet. The same series of calls gives the
+/// same answers, to the last bit.
+#[derive(Clone, Debug)]
+pub struct Planner<F = TransportCost> {
+    /// Follows the fleet's positions.
+    here: F,
+    /// Follows the positions after the last plan, and how far that lay from its first pass.
+    ahead: Option<(F, Vector)>,
+    parallel: bool,
+}
+
+impl Default for Planner {
+    fn default() -> Self {
+        Self::new(TransportCost::default())
+    }
+}
+
+impl Planner {
+    /// A planner that uses every core. Its answers are those of [`Self::default`].
+    pub fn parallel() -> Self {
+        let mut planner = Self { parallel: true, ..Self::default() };
+        planner.here.use_threads();
+        planner
+    }
+}
+
+impl<F: Functional> Planner<F> {
+    /// A planner for an objective of your own.
+    pub fn new(functional: F) -> Self {
+        Self { here: functional, ahead: None, parallel: false }
+    }
+
+    /// The objective, and each robot's share of it.
+    pub fn evaluate(
+        &mut self,
+        target: &Density,
+        params: &Params,
+        positions: &[Point],
+    ) -> Result<Evaluation, SolveError> {
+        let evaluation = self.here.evaluate(target, params, positions)?;
+        if evaluation.robots.len() != positions.len() {
+            return Err(SolveError::Input(
+                "the objective must give one share for each position".into(),
+            ));
+        }
+        Ok(evaluation)
+    }
+
+    /// The convex polygons that each robot serves, at the positions of the last call.
+    pub fn cells(&self) -> Vec<Vec<Polygon>> {
+        self.here.cells()
+    }
+
+    /// One robot's step, with bounded work. Cut short, it still lowers the proximal objective.
+    pub fn plan(
+        &mut self,
+        target: &Density,
+        params: &Params,
+        positions: &[Point],
+        robot: usize,
+    ) -> Result<Plan, SolveError> {
+        if robot >= positions.len() {
+            return Err(SolveError::Input(format!(
+                "there is no robot {robot} among {}",
+                positions.len()
+            )));
+        }
+        let problem = Problem { target, params, positions };
+        let now = self.evaluate(target, params, positions)?;
+        let mut next = explicit_step(problem, robot, &now);
+        if let Some(movers) = match params.proximal_scheme {
+            Scheme::Agent => Some(robot..robot + 1),
+            Scheme::Joint => Some(0..positions.len()),
+            Scheme::Frozen | Scheme::Gradient => None,
+        } {
+            let (mut ahead, hint) =
+                self.ahead.take().unwrap_or_else(|| (self.here.clone(), Vector::zeros()));
+            let (first_pass, alone) = (next, movers.len() == 1);
+            next = problem.minimise(&mut ahead, movers.clone(), &now, hint, PLAN_BUDGET)?.points
+                [robot - movers.start];
+            self.ahead = Some((ahead, if alone { next - first_pass } else { Vector::zeros() }));
+        }
+        Ok(Plan {
+            next,
+            centroid: now.robots[robot].centroid,
+            objective: now.objective,
+            mass_error: now.mass_error,
+            cell: self.cells().into_iter().nth(robot).unwrap_or_default(),
+        })
+    }
+
+    /// Every robot's step from the same positions, solved to tolerance.
+    pub fn step(
+        &mut self,
+        target: &Density,
+        params: &Params,
+        positions: &[Point],
+    ) -> Result<Vec<Point>, SolveError> {
+        let problem = Problem { target, params, positions };
+        let now = self.evaluate(target, params, positions)?;
+        let solve = |movers| match problem.minimise(
+            &mut self.here.clone(),
+            movers,
+            &now,
+            Vector::zeros(),
+            STEP_BUDGET,
+        )? {
+            Minimum { points, shortfall: None } => Ok(points),
+            Minimum { shortfall: Some(error), .. } => {
+                Err(SolveError::NotConverged { error, iterations: STEP_BUDGET })
+            }
+        };
+        let robots = 0..positions.len();
+        let alone = |robot| Ok(solve(robot..robot + 1)?[0]);
+        match params.proximal_scheme {
+            Scheme::Agent if self.parallel => robots.into_par_iter().map(alone).collect(),
+            Scheme::Agent => robots.map(alone).collect(),
+            Scheme::Joint => solve(robots),
+            Scheme::Frozen | Scheme::Gradient => {
+                Ok(robots.map(|robot| explicit_step(problem, robot, &now)).collect())
+            }
+        }
+    }
+}
+
+/// The step that needs no more than the evaluation at the present positions.
+fn explicit_step(problem: Problem, robot: usize, now: &Evaluation) -> Point {
+    let (position, share) = (problem.positions[robot], &now.robots[robot]);
+    match problem.params.proximal_scheme {
+        Scheme::Gradient => problem.project(position - problem.tau() * share.gradient),
+        _ => problem.pass(robot, position, share),
+    }
+}

@@ -1,0 +1,176 @@
+//! A probability density that is constant on each pixel, tabulated for integration.
+
+use super::{Grid, GridError, Layout, Point, Pose, Vector};
+
+/// What a fleet should cover, and the frame that it is given in.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Target {
+    /// The ROS frame.
+    pub frame: String,
+    /// The grid as it was received.
+    pub grid: Grid,
+    /// The grid, scaled to mass 1.
+    pub density: Density,
+}
+
+impl Target {
+    /// Tabulates the grid, at a cost that follows its pixels.
+    pub fn new(frame: impl Into<String>, grid: Grid) -> Result<Self, GridError> {
+        Ok(Self { frame: frame.into(), density: Density::from_grid(&grid)?, grid })
+    }
+}
+
+/// Integrals along a row, from its start to the left side of a pixel.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Prefix {
+    /// P = ∫ ρ dx.
+    pub once: f64,
+    /// Q = ∫ P dx.
+    pub twice: f64,
+}
+
+/// A density of mass 1 that is constant on each pixel.
+///
+/// It takes 16 bytes for each pixel of the smallest rectangle that holds all its mass.
+#[derive(Clone)]
+pub struct Density {
+    layout: Layout,
+    window: Layout,
+    /// Rows of `window.width + PADDING` entries.
+    pub(super) table: Vec<Prefix>,
+    /// The mass below each row boundary, and its first moment.
+    pub(super) below: Vec<(f64, Vector)>,
+    /// The mass to the left of each column boundary.
+    left_of: Vec<f64>,
+    mean: Point,
+    variance: f64,
+}
+
+/// Entries past a row's last pixel, so that a walk may read two ahead from the right border.
+pub(super) const PADDING: usize = 3;
+
+impl Density {
+    /// The density in proportion to `weights`, given row by row from the origin.
+    pub fn new(layout: Layout, weights: &[f64]) -> Result<Self, GridError> {
+        let expected = layout.check()?;
+        if weights.len() != expected {
+            return Err(GridError::Length { expected, found: weights.len() });
+        }
+        if let Some(&weight) = weights.iter().find(|w| !(w.is_finite() && **w >= 0.0)) {
+            return Err(GridError::Weight(weight));
+        }
+        // Relative to the peak, so that their sum cannot overflow.
+        let peak = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        Self::tabulate(layout, weights, |weight| weight / peak)
+    }
+
+    /// The density in proportion to the grid's values, where −1 counts as zero.
+    pub fn from_grid(grid: &Grid) -> Result<Self, GridError> {
+        Self::tabulate(*grid.layout(), grid.cells(), |cell| f64::from(cell.max(0)))
+    }
+
+    fn tabulate<T: Copy>(
+        layout: Layout,
+        pixels: &[T],
+        weight: impl Fn(T) -> f64,
+    ) -> Result<Self, GridError> {
+        let (mut columns, mut rows, mut total) = ((usize::MAX, 0), (usize::MAX, 0), 0.0);
+        for (y, row) in pixels.chunks(layout.width).enumerate() {
+            let has_mass = |pixel: &T| weight(*pixel) > 0.0;
+            if let (Some(first), Some(last)) =
+                (row.iter().position(has_mass), row.iter().rposition(has_mass))
+            {
+                columns = (columns.0.min(first), columns.1.max(last + 1));
+                rows = (rows.0.min(y), y + 1);
+                total += row.iter().map(|&pixel| weight(pixel)).sum::<f64>();
+            }
+        }
+        if total == 0.0 {
+            return Err(GridError::NoMass);
+        }
+        let (width, height) = (columns.1 - columns.0, rows.1 - rows.0);
+        let corner = layout.to_world(Point::new(columns.0 as f64, rows.0 as f64));
+        let window =
+            Layout { width, height, origin: Pose { position: corner, ..layout.origin }, ..layout };
+
+        let mut table = Vec::with_capacity((width + PADDING) * height);
+        let mut below = vec![(0.0, Vector::zeros())];
+        let mut left_of = vec![0.0; width + 1];
+        for (y, row) in pixels.chunks(layout.width).skip(rows.0).take(height).enumerate() {
+            let mut prefix = Prefix::default();
+            for (&pixel, column) in row[columns.0..columns.1].iter().zip(&mut left_of[1..]) {
+                let mass = weight(pixel) / total;
+                table.push(prefix);
+                prefix = Prefix {
+                    once: prefix.once + mass,
+                    twice: prefix.twice + prefix.once + mass / 2.0,
+                };
+                *column += prefix.once;
+            }
+            table.extend([prefix; PADDING]);
+            let moment = Vector::new(
+                width as f64 * prefix.once - prefix.twice,
+                (y as f64 + 0.5) * prefix.once,
+            );
+            below.push((below[y].0 + prefix.once, below[y].1 + moment));
+        }
+        let mut density =
+            Self { layout, window, table, below, left_of, mean: Point::origin(), variance: 0.0 };
+        for axis in 0..2 {
+            let (mean, variance) = density.marginal_statistics(axis);
+            density.mean[axis] = mean;
+            density.variance += variance;
+        }
+        Ok(density)
+    }
+
+    fn marginal_statistics(&self, axis: usize) -> (f64, f64) {
+        let slices = (0..[self.window.width, self.window.height][axis])
+            .map(|k| (k as f64 + 0.5, self.cumulative(axis, k + 1) - self.cumulative(axis, k)));
+        let mean: f64 = slices.clone().map(|(centre, mass)| centre * mass).sum();
+        let between: f64 = slices.map(|(centre, mass)| (centre - mean).powi(2) * mass).sum();
+        (mean, between + 1.0 / 12.0)
+    }
+
+    /// The whole map.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The smallest part of the map that holds all the mass. Integrals use its pixel coordinates.
+    pub(crate) fn window(&self) -> &Layout {
+        &self.window
+    }
+
+    /// The window's width and height in pixels.
+    pub(crate) fn extent(&self) -> Vector {
+        Vector::new(self.window.width as f64, self.window.height as f64)
+    }
+
+    /// The centre of mass, in the window.
+    pub(crate) fn mean(&self) -> Point {
+        self.mean
+    }
+
+    /// The mean squared distance from the centre of mass, in pixels².
+    pub(crate) fn variance(&self) -> f64 {
+        self.variance
+    }
+
+    /// The mass before the window's `boundary`th pixel boundary along `axis`.
+    pub(crate) fn cumulative(&self, axis: usize, boundary: usize) -> f64 {
+        if axis == 0 { self.left_of[boundary] } else { self.below[boundary].0 }
+    }
+
+    /// Tells densities apart well enough to know when a warm start is of no use.
+    pub(crate) fn fingerprint(&self) -> (Layout, Point, f64) {
+        (self.window, self.mean, self.variance)
+    }
+}
+
+impl std::fmt::Debug for Density {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Density").field("layout", &self.layout).finish_non_exhaustive()
+    }
+}

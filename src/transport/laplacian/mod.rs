@@ -1,0 +1,82 @@
+//! Solves L x = b for the Laplacian of a connected, weighted graph: the Newton system of transport.
+
+mod envelope;
+mod graph;
+mod multigrid;
+
+use envelope::Envelope;
+use graph::Graph;
+pub use graph::Link;
+use multigrid::Multigrid;
+
+/// The size up to which a direct solve is the faster.
+const DIRECT_LIMIT: usize = 1500;
+
+/// A linear solver that keeps its memory between systems.
+#[derive(Clone, Debug, Default)]
+pub struct Laplacian {
+    graph: Graph,
+    direct: Envelope,
+}
+
+impl Laplacian {
+    /// Replaces `vector`, which must sum to zero, by a solution. Large systems are solved only
+    /// until the residual has shrunk by the factor `accuracy`.
+    pub fn solve(&mut self, links: &[Link], vector: &mut [f64], accuracy: f64) {
+        self.graph.assign(vector.len(), links);
+        if vector.len() <= DIRECT_LIMIT {
+            self.direct.factor(&self.graph);
+            self.direct.solve(vector);
+        } else {
+            Multigrid::new(&self.graph).solve(&self.graph, vector, accuracy);
+        }
+    }
+}
+
+/// Four running sums, so that the compiler can use vector instructions.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..4 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn both_solvers_recover_a_known_solution_despite_wild_weights() {
+        let mut random = rand_pcg::Pcg64::seed_from_u64(3);
+        for side in [2_u32, 20, 70] {
+            let count = side * side;
+            let pairs = (0..count).flat_map(|k| [(k % side > 0, k, 1), (k >= side, k, side)]);
+            let links: Vec<Link> = (pairs.filter(|pair| pair.0))
+                .map(|(_, k, back)| (k, k - back, 10_f64.powf(random.random_range(-1.5..1.5))))
+                .collect();
+            let known: Vec<f64> = (0..count).map(|_| random.random()).collect();
+            let mut vector = vec![0.0; known.len()];
+            for &(a, b, weight) in &links {
+                let flow = weight * (known[a as usize] - known[b as usize]);
+                vector[a as usize] += flow;
+                vector[b as usize] -= flow;
+            }
+            Laplacian::default().solve(&links, &mut vector, 1e-10);
+            let shift = vector[0] - known[0];
+            assert!(
+                vector
+                    .iter()
+                    .zip(&known)
+                    .all(|(found, known)| (found - known - shift).abs() < 1e-5)
+            );
+        }
+    }
+}

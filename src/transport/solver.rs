@@ -1,0 +1,151 @@
+//! Exact semi-discrete optimal transport for the squared distance.
+
+use super::diagram::Diagram;
+use super::newton::{Goal, Newton, knob};
+use super::{Partition, SolveError, sites, start};
+use crate::density::{Density, Layout, Point, Polygon, Vector};
+
+const COLD_ITERATIONS: usize = 1000;
+
+/// A warm start that needs more than this is worse than none.
+const WARM_ITERATIONS: usize = 15;
+
+/// Divides a density among sites at the least cost, each getting a given mass.
+///
+/// A solver starts from its last answer when it can, so keep one for each series of problems.
+/// The same series gives the same answers, to the last bit.
+#[derive(Clone, Debug)]
+pub struct Solver {
+    tolerance: f64,
+    /// The diagram's site `k` is the caller's site `order[k]`.
+    order: Vec<usize>,
+    diagram: Diagram,
+    newton: Newton,
+    /// The density that `diagram` is an answer for.
+    solved: Option<(Layout, Point, f64)>,
+}
+
+impl Default for Solver {
+    /// With a tolerance of 1e-6.
+    fn default() -> Self {
+        Self::with_tolerance(1e-6)
+    }
+}
+
+impl Solver {
+    /// A solver that stops when no mass has a larger relative error than `tolerance`.
+    pub fn with_tolerance(tolerance: f64) -> Self {
+        Self {
+            tolerance,
+            order: Vec::new(),
+            diagram: Diagram::default(),
+            newton: Newton::default(),
+            solved: None,
+        }
+    }
+
+    /// Lets large problems use every core. The answers stay the same.
+    pub(crate) fn use_threads(&mut self, parallel: bool) {
+        self.diagram.parallel = parallel;
+    }
+
+    /// Gives every site the same mass.
+    pub fn solve(&mut self, density: &Density, sites: &[Point]) -> Result<Partition, SolveError> {
+        self.solve_weighted(density, sites, &vec![1.0; sites.len()])
+    }
+
+    /// Gives the sites masses in proportion to `weights`.
+    pub fn solve_weighted(
+        &mut self,
+        density: &Density,
+        sites: &[Point],
+        weights: &[f64],
+    ) -> Result<Partition, SolveError> {
+        let exact = sites::centred(density, sites)?;
+        let total: f64 = weights.iter().sum();
+        if weights.len() != sites.len() || !weights.iter().all(|weight| weight / total > 0.0) {
+            return Err(SolveError::Input("give each site one finite weight above zero".into()));
+        }
+        let mut apart = exact.clone();
+        sites::separate(&mut apart, density.variance().sqrt());
+
+        let warm =
+            self.solved.take() == Some(density.fingerprint()) && self.order.len() == sites.len();
+        if !warm {
+            self.order = sites::spatial_order(&apart);
+        }
+        let apart: Vec<Vector> = self.order.iter().map(|&site| apart[site]).collect();
+        let masses: Vec<f64> = self.order.iter().map(|&site| weights[site] / total).collect();
+        let goal = Goal {
+            density,
+            masses: &masses,
+            tolerance: self.tolerance,
+            iterations: COLD_ITERATIONS,
+        };
+        let mut iterations = 0;
+        if !(warm && self.solve_warm(goal, &apart, &mut iterations)) {
+            self.solve_cold(goal, &apart, &mut iterations)?;
+        }
+        self.solved = Some(density.fingerprint());
+        Ok(self.partition(goal, &exact, iterations))
+    }
+
+    fn solve_warm(&mut self, goal: Goal, sites: &[Vector], spent: &mut usize) -> bool {
+        let heights = self.newton.predict(goal, &self.diagram, sites);
+        self.diagram.set_sites(goal.density, sites);
+        self.diagram.measure(goal.density, |site| heights[site]);
+        let goal = Goal { iterations: WARM_ITERATIONS, ..goal };
+        start::revive(goal.density, &mut self.diagram, knob("wrounds", 6.0) as usize, 200)
+            && self.newton.converge(goal, &mut self.diagram, 0.0, spent).is_ok()
+    }
+
+    fn solve_cold(
+        &mut self,
+        goal: Goal,
+        sites: &[Vector],
+        spent: &mut usize,
+    ) -> Result<(), SolveError> {
+        self.diagram.set_sites(goal.density, sites);
+        let heights = start::by_marginals(goal.density, sites, goal.masses, knob("sfloor", 0.0));
+        self.diagram.measure(goal.density, |site| heights[site]);
+        self.newton.converge(goal, &mut self.diagram, 0.0, spent)
+    }
+
+    fn partition(&mut self, goal: Goal, exact: &[Vector], iterations: usize) -> Partition {
+        let (density, count) = (goal.density, exact.len());
+        let mut partition = Partition {
+            cost: density.variance(),
+            masses: vec![0.0; count],
+            centroids: vec![Point::origin(); count],
+            mass_error: goal.error(&self.diagram, 0.0),
+            iterations,
+        };
+        let (window, rotation) = (density.window(), density.window().origin.rotation());
+        let moments = self.diagram.moments(density);
+        for (k, (cell, height)) in moments.iter().zip(self.diagram.heights()).enumerate() {
+            let (site, centroid) = (self.order[k], cell.first / cell.mass);
+            let (position, offset) = (exact[site], centroid - density.mean().coords);
+            // The last term makes this the dual value, whose error is the mass error squared.
+            let misplaced =
+                (cell.mass - goal.masses[k]) * (self.diagram.site(k).dot(&offset) - height);
+            partition.cost +=
+                goal.masses[k] * position.dot(&(position - 2.0 * offset)) - 2.0 * misplaced;
+            partition.masses[site] = cell.mass;
+            partition.centroids[site] =
+                window.origin.position + rotation * centroid * window.resolution;
+        }
+        partition.cost *= window.resolution.powi(2);
+        partition
+    }
+
+    /// Each site's cell in the last answer, cut to the smallest rectangle that holds the density.
+    pub fn cells(&self) -> Vec<Polygon> {
+        let Some((window, mean, _)) = self.solved else { return Vec::new() };
+        let mut cells = vec![Polygon::new(); self.order.len()];
+        let polygons = self.diagram.polygons(window.size() / window.resolution, mean);
+        for (polygon, &site) in polygons.into_iter().zip(&self.order) {
+            cells[site] = polygon.into_iter().map(|corner| window.to_world(corner)).collect();
+        }
+        cells
+    }
+}
