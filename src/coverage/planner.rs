@@ -103,6 +103,7 @@ impl<F: Functional> Planner<F> {
         let now = self.evaluate(target, params, positions)?;
         let mut next = explicit_step(problem, robot, &now);
         if let Some(movers) = match params.proximal_scheme {
+            Scheme::Agent if problem.shares_its_spot(robot) => None,
             Scheme::Agent => Some(robot..robot + 1),
             Scheme::Joint => Some(0..positions.len()),
             Scheme::Frozen | Scheme::Gradient => None,
@@ -145,7 +146,13 @@ impl<F: Functional> Planner<F> {
             }
         };
         let robots = 0..positions.len();
-        let alone = |robot| Ok(solve(robot..robot + 1)?[0]);
+        let alone = |robot| {
+            if problem.shares_its_spot(robot) {
+                Ok(explicit_step(problem, robot, &now))
+            } else {
+                Ok(solve(robot..robot + 1)?[0])
+            }
+        };
         match params.proximal_scheme {
             Scheme::Agent if self.parallel => robots.into_par_iter().map(alone).collect(),
             Scheme::Agent => robots.map(alone).collect(),

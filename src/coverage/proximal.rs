@@ -36,6 +36,19 @@ impl Problem<'_> {
         self.params.proximal_step * self.positions.len() as f64 / 2.0
     }
 
+    fn tolerance(&self) -> f64 {
+        TOLERANCE * self.target.variance().sqrt() * self.target.layout().resolution
+    }
+
+    /// Whether another robot stands too near for a solved step to tell the two apart.
+    ///
+    /// Such robots have the same problem, so its minimiser would keep them together for ever.
+    /// Their cells differ, though, so the first pass parts them.
+    pub fn shares_its_spot(&self, robot: usize) -> bool {
+        let is_near = |other: &&Point| (*other - self.positions[robot]).norm() <= self.tolerance();
+        self.positions.iter().filter(is_near).count() > 1
+    }
+
     /// The nearest point of Ω: the map, shrunk so that it holds the robot's kernel.
     pub fn project(&self, point: Point) -> Point {
         let margin = if self.params.objective == Objective::Kernel {
@@ -94,7 +107,7 @@ impl Problem<'_> {
         hint: Vector,
         budget: usize,
     ) -> Result<Minimum, SolveError> {
-        let tolerance = TOLERANCE * self.target.variance().sqrt() * self.target.layout().resolution;
+        let tolerance = self.tolerance();
         let mut fleet = self.positions.to_vec();
         let mut best = self.positions[movers.clone()].to_vec();
         let is_inside = best.iter().all(|&point| self.project(point) == point);

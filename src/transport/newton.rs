@@ -6,21 +6,18 @@
 use super::SolveError;
 use super::diagram::Diagram;
 use super::laplacian::{Laplacian, Link, dot};
-use super::start::{NO_AREA, revive};
+use super::start::NO_AREA;
 use crate::density::{Density, Vector};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
-        std::sync::LazyLock::new(|| {
-            std::env::vars()
-                .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-                .collect()
-        });
-    if K.is_empty() {
-        return default;
-    }
-    K.get(name).copied().unwrap_or(default)
-}
+/// The floor comes in when a cell has less than this share of its mass, and starts at this size.
+const STARVED: f64 = 1e-3;
+const FIRST_FLOOR: f64 = 0.05;
+
+/// The floor fades whenever every cell has this share of its mass, counting the floor's.
+const FED: f64 = 0.15;
+
+/// The floor goes when every cell has this share of its mass without it.
+const WEANED: f64 = 0.01;
 
 #[derive(Clone, Debug, Default)]
 pub struct Newton {
@@ -64,6 +61,19 @@ impl Goal<'_> {
         errors.fold(0.0, |worst, error| if error > worst { error } else { worst })
     }
 
+    fn next_floor(&self, diagram: &Diagram, floor: f64) -> f64 {
+        let unaided = self.least_ratio(diagram, 0.0);
+        if floor == 0.0 {
+            if unaided < STARVED { FIRST_FLOOR } else { 0.0 }
+        } else if unaided >= WEANED {
+            0.0
+        } else if self.least_ratio(diagram, floor) > FED {
+            floor / 4.0
+        } else {
+            floor
+        }
+    }
+
     fn surplus(&self, diagram: &Diagram, floor: f64, surplus: &mut Vec<f64>) {
         surplus.clear();
         surplus.extend(
@@ -73,12 +83,6 @@ impl Goal<'_> {
 }
 
 impl Newton {
-    /// Replaces `direction`, a surplus of mass, by the change of heights that sheds it.
-    fn shed(&mut self, density: &Density, diagram: &Diagram, floor: f64, accuracy: f64) {
-        self.link(density, diagram, floor);
-        self.laplacian.solve(&self.links, &mut self.direction, accuracy);
-    }
-
     /// The mass that crosses each edge per unit of difference in height.
     fn link(&mut self, density: &Density, diagram: &Diagram, floor: f64) {
         let per_length = floor / density.extent().product();
@@ -110,72 +114,48 @@ impl Newton {
         &mut self,
         goal: Goal,
         diagram: &mut Diagram,
-        mut floor: f64,
         spent: &mut usize,
     ) -> Result<(), SolveError> {
-        let mut step: f64 = 1.0;
-        for iteration in 0.. {
+        let (mut floor, mut step) = (0.0, 1.0_f64);
+        let limit = *spent + goal.iterations;
+        loop {
             let error = goal.error(diagram, 0.0);
             if error <= goal.tolerance {
-                break;
+                return Ok(());
             }
-            if iteration == goal.iterations || step == 0.0 {
+            if *spent == limit || step == 0.0 {
                 return Err(SolveError::NotConverged { error, iterations: *spent });
             }
             *spent += 1;
-            if goal.least_ratio(diagram, 0.0) >= knob("drop", 0.1) {
-                floor = 0.0;
-            } else if floor > 0.0 && goal.least_ratio(diagram, floor) > knob("stage", 0.4) {
-                floor *= knob("fade", 0.25);
-            } else if floor == 0.0 && goal.least_ratio(diagram, 0.0) < knob("need", 1e-3) {
-                floor = knob("floor", 0.1);
-            }
+            floor = goal.next_floor(diagram, floor);
             goal.surplus(diagram, floor, &mut self.surplus);
             // A floor in the Jacobian alone keeps steps across empty ground in proportion.
-            let stiffness = floor
-                .max(knob("lm", 1.0) * self.surplus.iter().map(|s| s.abs()).fold(0.0, f64::max))
-                .min(1.0);
+            let largest =
+                self.surplus.iter().fold(0.0, |largest, surplus| surplus.abs().max(largest));
+            self.link(goal.density, diagram, (4.0 * largest).min(0.5).max(floor));
+            // No more exactly than the step will be, or than the tolerance needs.
+            let accuracy = (0.1 * error).max(0.3 * goal.tolerance / error).min(0.05);
             self.direction.clone_from(&self.surplus);
-            self.shed(
-                goal.density,
-                diagram,
-                stiffness,
-                (0.1 * error).max(0.3 * goal.tolerance / error).min(0.05),
-            );
-            step = self.search(goal, diagram, floor, (knob("grow", 4.0) * step).min(1.0));
-            if knob("trace", 0.0) > 0.0 {
-                eprintln!(
-                    "{iteration} err {error:.2e} floor {floor:.1e} step {step:.2e} least {:.2e}",
-                    goal.least_ratio(diagram, floor)
-                );
-            }
+            self.laplacian.solve(&self.links, &mut self.direction, accuracy);
+            step = self.search(goal, diagram, floor, (4.0 * step).min(1.0));
         }
-        Ok(())
     }
 
     /// Shortens the step until no cell starves and it makes progress. Returns its length, or zero.
     fn search(&mut self, goal: Goal, diagram: &mut Diagram, floor: f64, mut step: f64) -> f64 {
         self.heights.clear();
         self.heights.extend(diagram.heights());
-        let least = knob("starve", 0.25) * goal.least_ratio(diagram, floor).min(1.0);
+        let least = 0.1 * goal.least_ratio(diagram, floor).min(1.0);
         let norm = dot(&self.surplus, &self.surplus).sqrt();
-        let slope = dot(&self.surplus, &self.direction);
         while step > 1e-12 {
             diagram.measure(goal.density, |site| self.heights[site] + step * self.direction[site]);
-            let alive = revive(
-                goal.density,
-                diagram,
-                knob("rounds", 0.0) as usize,
-                knob("most", 64.0) as usize,
-            );
-            if alive
-                && diagram.areas.iter().all(|&area| area > NO_AREA)
+            if diagram.areas.iter().all(|&area| area > NO_AREA)
                 && goal.least_ratio(diagram, floor) >= least
             {
                 goal.surplus(diagram, floor, &mut self.surplus);
-                // The dual is concave: while its slope is positive, it has risen all the way.
                 let closer = dot(&self.surplus, &self.surplus).sqrt() <= (1.0 - step / 4.0) * norm;
-                if closer || dot(&self.surplus, &self.direction) >= -knob("over", 0.0) * slope {
+                // The dual is concave: while its slope is positive, it has risen all the way.
+                if closer || dot(&self.surplus, &self.direction) >= 0.0 {
                     return step;
                 }
             }

@@ -1,11 +1,11 @@
 //! Exact semi-discrete optimal transport for the squared distance.
 
 use super::diagram::Diagram;
-use super::newton::{Goal, Newton, knob};
+use super::newton::{Goal, Newton};
 use super::{Partition, SolveError, sites, start};
 use crate::density::{Density, Layout, Point, Polygon, Vector};
 
-const COLD_ITERATIONS: usize = 1000;
+const COLD_ITERATIONS: usize = 3000;
 
 /// A warm start that needs more than this is worse than none.
 const WARM_ITERATIONS: usize = 15;
@@ -95,8 +95,8 @@ impl Solver {
         self.diagram.set_sites(goal.density, sites);
         self.diagram.measure(goal.density, |site| heights[site]);
         let goal = Goal { iterations: WARM_ITERATIONS, ..goal };
-        start::revive(goal.density, &mut self.diagram, knob("wrounds", 6.0) as usize, 200)
-            && self.newton.converge(goal, &mut self.diagram, 0.0, spent).is_ok()
+        start::revive(goal.density, &mut self.diagram)
+            && self.newton.converge(goal, &mut self.diagram, spent).is_ok()
     }
 
     fn solve_cold(
@@ -106,9 +106,9 @@ impl Solver {
         spent: &mut usize,
     ) -> Result<(), SolveError> {
         self.diagram.set_sites(goal.density, sites);
-        let heights = start::by_marginals(goal.density, sites, goal.masses, knob("sfloor", 0.0));
+        let heights = start::by_marginals(goal.density, sites, goal.masses);
         self.diagram.measure(goal.density, |site| heights[site]);
-        self.newton.converge(goal, &mut self.diagram, 0.0, spent)
+        self.newton.converge(goal, &mut self.diagram, spent)
     }
 
     fn partition(&mut self, goal: Goal, exact: &[Vector], iterations: usize) -> Partition {

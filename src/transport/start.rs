@@ -6,20 +6,12 @@ use crate::density::{Density, Point, Vector};
 /// Heights that carry the sites' marginal along each axis onto the target's.
 ///
 /// They are values of a strictly convex function whose gradient stays in the window, so each
-/// site's cell holds that gradient, however the sites are placed. `floor` is the share of a
-/// uniform density in the target.
-pub(super) fn by_marginals(
-    density: &Density,
-    sites: &[Vector],
-    masses: &[f64],
-    floor: f64,
-) -> Vec<f64> {
+/// site's cell holds that gradient, however the sites are placed.
+pub(super) fn by_marginals(density: &Density, sites: &[Vector], masses: &[f64]) -> Vec<f64> {
     let mut heights = vec![0.0; sites.len()];
     for axis in 0..2 {
         let pixels = density.extent()[axis];
-        let cumulative = |boundary: usize| {
-            (1.0 - floor) * density.cumulative(axis, boundary) + floor * boundary as f64 / pixels
-        };
+        let cumulative = |boundary| density.cumulative(axis, boundary);
         let mut order: Vec<(f64, usize)> = sites.iter().map(|site| site[axis]).zip(0..).collect();
         order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
 
@@ -53,14 +45,18 @@ pub(super) fn by_marginals(
 /// A share of the window below which a cell's area is rounding error.
 pub(super) const NO_AREA: f64 = 1e-14;
 
+/// Past these, starting cold is quicker.
+const MOST_LOST: usize = 200;
+const REVIVAL_ROUNDS: usize = 8;
+
 /// Lowers each site that has lost its cell until it reaches the middle of another cell.
 ///
 /// Returns whether every site has a cell in the end.
-pub(super) fn revive(density: &Density, diagram: &mut Diagram, rounds: usize, most: usize) -> bool {
+pub(super) fn revive(density: &Density, diagram: &mut Diagram) -> bool {
     for round in 0.. {
         let lost: Vec<usize> =
-            (0..diagram.len()).filter(|&site| !(diagram.areas[site] > NO_AREA)).collect();
-        if lost.is_empty() || lost.len() > most || round == rounds {
+            (0..diagram.len()).filter(|&site| diagram.areas[site] <= NO_AREA).collect();
+        if lost.is_empty() || lost.len() > MOST_LOST || round == REVIVAL_ROUNDS {
             return lost.is_empty();
         }
         let mut heights: Vec<f64> = diagram.heights().collect();

@@ -33,7 +33,11 @@ impl Maker {
 
     pub fn layout(&mut self) -> Layout {
         let (width, height) = (self.0.random_range(16..200), self.0.random_range(16..200));
-        let origin = Pose::new(self.between(-50.0, 50.0), self.between(-50.0, 50.0), self.between(-3.0, 3.0));
+        let origin = Pose::new(
+            self.between(-50.0, 50.0),
+            self.between(-50.0, 50.0),
+            self.between(-3.0, 3.0),
+        );
         let origin = if self.0.random() { origin } else { Pose::default() };
         Layout { width, height, resolution: self.magnitude(0.02, 0.5), origin }
     }
@@ -42,12 +46,20 @@ impl Maker {
         let layout = self.layout();
         let size = Vector::new(layout.width as f64, layout.height as f64);
         let spots: Vec<(Vector, f64)> = (0..self.0.random_range(1..8))
-            .map(|_| (self.in_unit_square().component_mul(&size).map(f64::floor), self.between(0.02, 0.15) * size.min()))
+            .map(|_| {
+                (
+                    self.in_unit_square().component_mul(&size).map(f64::floor),
+                    self.between(0.02, 0.15) * size.min(),
+                )
+            })
             .collect();
-        let bell = |p: Vector| spots.iter().map(|(c, r)| (-(p - c).norm_squared() / (2.0 * r * r)).exp()).sum::<f64>();
+        let bell = |p: Vector| {
+            spots.iter().map(|(c, r)| (-(p - c).norm_squared() / (2.0 * r * r)).exp()).sum::<f64>()
+        };
         let on_a_path = |p: Vector| {
             spots.iter().zip(spots.iter().cycle().skip(1)).any(|((a, _), (b, _))| {
-                let along = ((p - a).dot(&(b - a)) / (b - a).norm_squared().max(1.0)).clamp(0.0, 1.0);
+                let along =
+                    ((p - a).dot(&(b - a)) / (b - a).norm_squared().max(1.0)).clamp(0.0, 1.0);
                 (a.lerp(b, along) - p).norm() < 0.7
             })
         };
@@ -62,7 +74,10 @@ impl Maker {
                 4 => 1.0 + 1e6 * f64::from(in_a_disc(p)),
                 5 => (100.0 * bell(p)).round(),
                 6 => bell(p),
-                7 => f64::from(p == spots[0].0 || self.0.random_bool(0.02)) * self.magnitude(1.0, 1e6),
+                7 => {
+                    f64::from(p == spots[0].0 || self.0.random_bool(0.02))
+                        * self.magnitude(1.0, 1e6)
+                }
                 _ => f64::from(!in_a_disc(p)),
             })
             .collect();
@@ -86,7 +101,12 @@ impl Maker {
                 6 if k % 2 == 1 => sites[k - 1] + self.nudge(tight * tight.min(1e-3) * 1e3),
                 7 if k % 4 == 0 => self.nudge(far),
                 8 => a * far + self.in_unit_square(),
-                9 => a + Vector::new((along * std::f64::consts::TAU).cos(), (along * std::f64::consts::TAU).sin()) * b.x,
+                9 => {
+                    a + Vector::new(
+                        (along * std::f64::consts::TAU).cos(),
+                        (along * std::f64::consts::TAU).sin(),
+                    ) * b.x
+                }
                 _ => self.in_unit_square(),
             });
         }
