@@ -1,1 +1,27 @@
-//! The files module.
+//! Maps, targets, positions, parameter files and bags.
+
+mod content;
+mod error;
+mod limits;
+mod map;
+mod mixture;
+mod number;
+mod param_file;
+mod param_value;
+mod picture;
+mod positions;
+mod rounding;
+mod samples;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tuning;
+mod yaml;
+
+pub use content::{Content, inspect, read_floor_plan, read_target};
+pub use error::{FileError, Loaded, one_line};
+pub use param_file::ParamFile;
+pub use param_value::parse_override;
+pub use positions::read_positions;
+pub use tuning::{NODE_PARAMETERS, Tuning, build_params, is_agent_parameter};

@@ -1,1 +1,35 @@
-fn main() {}
+//! Coverage without ROS: solve, simulate, replay and check files.
+
+mod check;
+mod common;
+mod failure;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use clap::error::ErrorKind;
+
+pub(crate) use common::{Common, warn};
+pub(crate) use failure::Failure;
+
+/// Spreads ground robots over a target density. Needs no ROS.
+#[derive(Parser)]
+#[command(name = "proxcov", version)]
+#[command(after_help = "Exit status: 0 done, 1 a check or solve failed, 2 bad input.")]
+enum Command {
+    /// Say how a map, target, CSV, parameter file or bag is understood
+    Check(check::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::try_parse() {
+        Ok(Command::Check(args)) => check::run(args),
+        Err(error) => match error.kind() {
+            ErrorKind::DisplayHelp
+            | ErrorKind::DisplayVersion
+            | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
+            _ => Err(error.into()),
+        },
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

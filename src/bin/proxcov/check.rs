@@ -1,0 +1,158 @@
+//! `proxcov check`: says how a file is understood.
+
+use std::path::PathBuf;
+
+use proximal_coverage::internal::density::{Grid, Layout, Pose};
+use proximal_coverage::internal::files::{self, Content, ParamFile, one_line};
+use proximal_coverage::internal::params::{Params, Value};
+use serde_json::{Map, json};
+
+use crate::{Common, Failure, warn};
+
+/// Longer lists are cut short in the text, though not in the JSON.
+const LINES_SHOWN: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A Nav2 map YAML, a mixture YAML, a CSV, a parameter file or a bag
+    file: PathBuf,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// The findings, for programs and for people.
+#[derive(Default)]
+struct Findings {
+    json: Map<String, serde_json::Value>,
+    lines: Vec<String>,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    args.common.params()?;
+    let mut found = Findings::default();
+    match Common::accept(files::inspect(&args.file)?) {
+        Content::Map { grid, looks_like_floor_plan } => {
+            found.kind("map", "A Nav2 map");
+            found.grid(&grid);
+            if looks_like_floor_plan {
+                found.say("It looks like a floor plan: as a target, its walls would be the goal.");
+            }
+        }
+        Content::Mixture(grid) => {
+            found.kind("mixture", "A target of Gaussians and polygons");
+            found.grid(&grid);
+        }
+        Content::Points { count, positions, histogram } => {
+            found.kind("points", &format!("A table of {count} points"));
+            found.set("count", count);
+            if let Some(robots) = positions {
+                found.positions(&robots);
+            }
+            if let Some(grid) = histogram {
+                found.say("As a target:");
+                found.grid(&grid);
+            }
+        }
+        Content::Parameters(file) => found.parameters(file, &args.common)?,
+    }
+    args.common.print(&found.json, || found.lines.join("\n"))
+}
+
+impl Findings {
+    fn set(&mut self, key: &str, value: impl Into<serde_json::Value>) {
+        self.json.insert(key.into(), value.into());
+    }
+
+    fn say(&mut self, line: impl AsRef<str>) {
+        self.lines.push(one_line(line.as_ref()));
+    }
+
+    fn kind(&mut self, kind: &str, title: &str) {
+        self.set("kind", kind);
+        self.say(title);
+    }
+
+    fn grid(&mut self, grid: &Grid) {
+        let Layout { width, height, resolution, origin } = *grid.layout();
+        let (size, x, y) = (grid.layout().size(), origin.position.x, origin.position.y);
+        self.set("width", width);
+        self.set("height", height);
+        self.set("resolution", resolution);
+        self.set("origin", [x, y, origin.yaw]);
+        let [side, across, along, x, y, yaw] =
+            [resolution, size.x, size.y, x, y, origin.yaw].map(tidy);
+        self.say(format!(
+            "  size      {width} × {height} pixels of {side} m: {across} × {along} m"
+        ));
+        self.say(format!("  origin    x {x}, y {y}, yaw {yaw}"));
+        let classes =
+            [("free", 0..=0), ("occupied", 100..=100), ("unknown", -1..=-1), ("partial", 1..=99)];
+        for (class, values) in classes {
+            let count = grid.cells().iter().filter(|cell| values.contains(*cell)).count();
+            self.set(class, count);
+            self.say(format!("  {class:<9} {count}"));
+        }
+    }
+
+    fn positions(&mut self, robots: &[(String, Pose)]) {
+        let describe = |(name, Pose { position, yaw }): &(String, Pose)| json!({"name": name, "position": [position.x, position.y], "yaw": yaw});
+        self.set("robots", Vec::from_iter(robots.iter().map(describe)));
+        self.say("As positions:");
+        for (name, Pose { position, yaw }) in robots.iter().take(LINES_SHOWN) {
+            self.say(format!("  {name:<9} x {}, y {}, yaw {yaw}", position.x, position.y));
+        }
+        if robots.len() > LINES_SHOWN {
+            self.say(format!("  and {} more", robots.len() - LINES_SHOWN));
+        }
+    }
+
+    /// What the first robot gets, then what differs for each of the others.
+    fn parameters(&mut self, file: ParamFile, common: &Common) -> Result<(), Failure> {
+        let tuning = common.tuning_over(Some(file))?;
+        let mut robots = tuning.robots()?;
+        if robots.is_empty() {
+            robots.push("robot1".into());
+        }
+        tuning.unused_blocks(&robots).iter().for_each(warn);
+        let first = tuning.for_fleet()?;
+        self.kind("parameters", "A parameter file");
+        self.set("parameters", to_object(first.values()));
+        self.changes(
+            &format!("{} gets the defaults, except:", robots[0]),
+            &first,
+            &Params::default(),
+        );
+        let mut differences = Map::new();
+        for robot in tuning.singled_out(&robots) {
+            let params = tuning.for_robot(robot)?;
+            if params != first {
+                let changes =
+                    self.changes(&format!("{robot} gets the same, except:"), &params, &first);
+                differences.insert(robot.clone(), changes);
+            }
+        }
+        self.set("differences", differences);
+        Ok(())
+    }
+
+    fn changes(&mut self, title: &str, params: &Params, base: &Params) -> serde_json::Value {
+        let pairs = params.values().into_iter().zip(base.values());
+        let changes: Vec<_> = pairs.filter(|(new, old)| new != old).map(|(new, _)| new).collect();
+        self.say(format!("{title}{}", if changes.is_empty() { " nothing" } else { "" }));
+        for (name, value) in &changes {
+            self.say(format!("  {name}: {value}"));
+        }
+        to_object(changes)
+    }
+}
+
+fn to_object(values: Vec<(&str, Value)>) -> serde_json::Value {
+    // A value prints as the part of YAML that is also JSON.
+    let to_json = |value: Value| serde_json::from_str(&value.to_string()).unwrap_or_default();
+    Map::from_iter(values.into_iter().map(|(name, value)| (name.into(), to_json(value)))).into()
+}
+
+/// Rounds off what arithmetic leaves in the last digits.
+fn tidy(number: f64) -> f64 {
+    (number * 1e6).round() / 1e6
+}

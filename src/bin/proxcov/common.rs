@@ -1,0 +1,79 @@
+//! The options that every command takes, and its output.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use proximal_coverage::internal::files::{Loaded, ParamFile, Tuning, one_line, parse_override};
+use proximal_coverage::internal::params::Params;
+use serde::Serialize;
+
+use crate::Failure;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// A ROS 2 parameter file
+    #[arg(long, value_name = "FILE")]
+    params: Option<PathBuf>,
+    /// Set one parameter, over the file's value
+    #[arg(short = 'p', value_name = "NAME:=VALUE")]
+    overrides: Vec<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl Common {
+    /// `--params` and `-p`, for commands that tune each robot by its own block.
+    pub fn tuning(&self) -> Result<Tuning, Failure> {
+        let file = self.params.as_deref().map(ParamFile::read).transpose()?;
+        self.tuning_over(file)
+    }
+
+    /// `-p` over another file than that of `--params`.
+    pub fn tuning_over(&self, file: Option<ParamFile>) -> Result<Tuning, Failure> {
+        let mut tuning = file.map(Tuning::from_file).transpose()?.unwrap_or_default();
+        for text in &self.overrides {
+            let (name, value) = parse_override(text)?;
+            tuning.set(name, value)?;
+        }
+        Ok(tuning)
+    }
+
+    /// One set of parameters for the whole fleet. Warns of blocks that it leaves out.
+    pub fn params(&self) -> Result<Params, Failure> {
+        let tuning = self.tuning()?;
+        let first = tuning.robots()?.into_iter().next().unwrap_or_else(|| "robot1".into());
+        tuning.unused_blocks(&[first]).iter().for_each(warn);
+        Ok(tuning.for_fleet()?)
+    }
+
+    /// Prints a command's result: `json` with `--json`, or else `text`.
+    pub fn print(
+        &self,
+        json: &impl Serialize,
+        text: impl FnOnce() -> String,
+    ) -> Result<(), Failure> {
+        let output =
+            if self.json { serde_json::to_string(json).map_err(Failure::failed)? } else { text() };
+        match writeln!(io::stdout(), "{}", output.trim_end()) {
+            // A reader such as `head` may stop when it has seen enough.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Failure::failed(format!("cannot write to standard output: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Prints a file's warnings and hands over its value.
+    pub fn accept<T>(loaded: Loaded<T>) -> T {
+        loaded.warnings.iter().for_each(warn);
+        loaded.value
+    }
+}
+
+/// One line on standard error, if anyone is listening.
+pub fn warn(message: impl Display) {
+    let _ = writeln!(io::stderr(), "warning: {}", one_line(&message.to_string()));
+}

@@ -1,0 +1,57 @@
+//! The one place where bytes become text.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Outcome, refuse};
+use super::limits::MEBIBYTE;
+
+/// The text of a file of at most `limit` bytes, with `\n` for every line break.
+pub(super) fn read(path: &Path, limit: u64) -> Outcome<String> {
+    let file = File::open(path)?;
+    let stated = file.metadata()?.len();
+    let mut bytes = Vec::new();
+    if stated <= limit {
+        // A pipe states no length.
+        file.take(limit + 1).read_to_end(&mut bytes)?;
+    }
+    if stated.max(bytes.len() as u64) > limit {
+        refuse!("the file is over the limit of {} MiB: give a smaller one", limit / MEBIBYTE);
+    }
+    decode(&bytes)
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Outcome<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // Tools that add a mark may add a second, and DOS ends a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if text.contains('\0') {
+        refuse!("this is not a text file: save it as YAML or CSV, in UTF-8");
+    }
+    if damaged {
+        refuse!("the text is not valid {}: save it again as UTF-8", encoding.name());
+    }
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Our formats are mostly ASCII, which in UTF-16 has a zero in every other byte.
+fn unmarked(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(512)];
+    let mostly_zero = |first| {
+        4 * head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() > head.len()
+    };
+    if mostly_zero(1) {
+        UTF_16LE
+    } else if mostly_zero(0) {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        // Keys and numbers read the same in every legacy code page.
+        WINDOWS_1252
+    }
+}
