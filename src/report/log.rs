@@ -1,0 +1,220 @@
+//! Follows a run, scores it and writes its files.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::playback::Playback;
+use super::separation::{Troughs, least_separation};
+use super::tables::{Table, as_text};
+use super::thinned::Thinned;
+use super::{REPORT, ReportError, RobotSample, page, prepare};
+use crate::coverage::{Planner, SolveError};
+use crate::density::{Grid, Point, Target};
+use crate::params::{DriveModel, Params};
+
+const TRAJECTORY: &str = "trajectory.csv";
+const OBJECTIVE: &str = "objective.csv";
+const SUMMARY: &str = "summary.json";
+
+const MAX_OBJECTIVES: usize = 2000;
+
+/// The content of `summary.json`.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Summary {
+    /// Seconds from the first sample to the last.
+    pub duration: f64,
+    /// When the target and the most robots were first known. `None` if that was not solved.
+    pub initial_objective: Option<f64>,
+    /// At the last sample. `None` if that was not solved.
+    pub final_objective: Option<f64>,
+    /// The least distance between two robots' centres at any sample.
+    pub min_separation: Option<f64>,
+    /// The greatest speed at any sample.
+    pub max_speed: f64,
+    pub names: Vec<String>,
+    /// At the last sample, in the order of `names`.
+    pub positions: Vec<Option<[f64; 2]>>,
+    pub warnings: Vec<String>,
+}
+
+/// The newest sample.
+struct Moment {
+    index: u64,
+    time: f64,
+    positions: Vec<Option<Point>>,
+}
+
+/// The record of one run. Its memory does not grow with the run's length.
+pub struct RunLog {
+    dir: PathBuf,
+    params: Params,
+    summary: Summary,
+    csv_names: Vec<String>,
+    trajectory: Table,
+    objective_table: Table,
+    playback: Playback,
+    objectives: Thinned<[f64; 2]>,
+    separations: Troughs,
+    planner: Planner,
+    target: Option<Arc<Target>>,
+    start: Option<f64>,
+    now: Option<Moment>,
+    /// The last sample that was scored against the present target.
+    scored: Option<u64>,
+    /// The most robots that were scored at once.
+    most_scored: usize,
+    /// How many solves failed, and the first of them.
+    failures: Option<(u64, f64, SolveError)>,
+}
+
+impl RunLog {
+    /// Starts the files in `dir`, which it makes if need be.
+    pub fn create(dir: &Path, names: &[String], params: &Params) -> Result<Self, ReportError> {
+        prepare(dir, &[TRAJECTORY, OBJECTIVE, SUMMARY, REPORT])?;
+        Ok(Self {
+            dir: dir.to_owned(),
+            params: params.clone(),
+            summary: Summary { names: names.to_vec(), ..Summary::default() },
+            csv_names: names.iter().map(|name| as_text(name)).collect(),
+            trajectory: Table::create(dir, TRAJECTORY, &["time", "robot", "x", "y", "yaw"])?,
+            objective_table: Table::create(dir, OBJECTIVE, &["time", "objective"])?,
+            playback: Playback::new(names),
+            objectives: Thinned::new(MAX_OBJECTIVES, usize::MAX),
+            separations: Troughs::default(),
+            planner: Planner::default(),
+            target: None,
+            start: None,
+            now: None,
+            scored: None,
+            most_scored: 0,
+            failures: None,
+        })
+    }
+
+    /// The target from `seconds` on.
+    pub fn target(&mut self, seconds: f64, target: Arc<Target>) {
+        if self.target.as_ref().is_none_or(|old| old.grid != target.grid) {
+            self.playback.target(self.forwards(seconds), &target.grid);
+            self.target = Some(target);
+            self.scored = None;
+        }
+    }
+
+    /// The floor plan from `seconds` on.
+    pub fn floor_plan(&mut self, seconds: f64, grid: &Grid) {
+        self.playback.floor_plan(self.forwards(seconds), grid);
+    }
+
+    /// The whole fleet at `seconds`, in the order of its names. Call it every control period.
+    pub fn sample(&mut self, seconds: f64, robots: &[RobotSample]) -> Result<(), ReportError> {
+        assert_eq!(robots.len(), self.csv_names.len(), "one sample for each name");
+        let time = self.forwards(seconds);
+        let index = self.now.as_ref().map_or(0, |now| now.index + 1);
+        self.summary.duration = time - *self.start.get_or_insert(time);
+        for (name, robot) in self.csv_names.iter().zip(robots) {
+            self.summary.max_speed = self.summary.max_speed.max(robot.known_speed());
+            if let Some(pose) = robot.known_pose() {
+                self.trajectory.row((time, name, pose.position.x, pose.position.y, pose.yaw))?;
+            }
+        }
+        self.playback.sample(index, time, robots);
+
+        let positions = Vec::from_iter(robots.iter().map(|r| Some(r.known_pose()?.position)));
+        let known: Vec<Point> = positions.iter().flatten().copied().collect();
+        if let Some(separation) = least_separation(&known) {
+            self.separations.push([time, separation]);
+        }
+        self.now = Some(Moment { index, time, positions });
+
+        // An ideal robot's sample is a whole proximal step, and users study those one by one.
+        let due = self.params.drive_model == DriveModel::Ideal || self.playback.wants_cells(index);
+        if due || self.scored.is_none() || known.len() > self.most_scored {
+            self.score()?;
+        }
+        Ok(())
+    }
+
+    /// The objective when it was last evaluated, if that solve converged.
+    pub fn objective(&self) -> Option<f64> {
+        self.summary.final_objective
+    }
+
+    /// Completes the tables, and writes the summary and the page.
+    pub fn finish(mut self) -> Result<Summary, ReportError> {
+        if self.scored != self.now.as_ref().map(|now| now.index) {
+            self.score()?;
+        }
+        self.trajectory.close()?;
+        self.objective_table.close()?;
+
+        let mut summary = self.summary;
+        summary.min_separation = self.separations.least();
+        summary.positions = match self.now {
+            Some(now) => now.positions.iter().map(|point| point.map(Into::into)).collect(),
+            None => vec![None; summary.names.len()],
+        };
+        summary.warnings.extend(self.failures.map(|(count, time, error)| {
+            format!("the objective is missing at {count} samples, first at {time} s: {error}")
+        }));
+        let path = self.dir.join(SUMMARY);
+        let text = format!("{:#}\n", json!(summary));
+        std::fs::write(&path, text).map_err(ReportError::at(&path))?;
+
+        let settings = self.params.values().into_iter().filter(|(name, _)| *name != "robots");
+        let settings = settings.map(|(name, value)| (name, page::shorten(&value.to_string(), 120)));
+        let data = json!({
+            "fleetSize": summary.names.len(),
+            "initialObjective": summary.initial_objective,
+            "finalObjective": summary.final_objective,
+            "minSeparation": summary.min_separation,
+            "warnings": summary.warnings,
+            "radius": self.params.safety_radius,
+            "jumps": self.params.drive_model == DriveModel::Ideal,
+            "speedLimit": self.params.drive_max_speed,
+            "settings": Vec::from_iter(settings),
+            "objectives": Vec::from_iter(self.objectives.iter()),
+            "separations": self.separations.points(),
+            "playback": self.playback.data(),
+        });
+        page::RUN.write(&self.dir, &data)?;
+        Ok(summary)
+    }
+
+    /// To the nanosecond, and never before the last sample, even if the caller's clock jumped back.
+    fn forwards(&self, seconds: f64) -> f64 {
+        let time = (seconds * 1e9).round() / 1e9;
+        self.now.as_ref().map_or(time, |now| time.max(now.time))
+    }
+
+    /// Evaluates the objective and the cells of the robots whose place is known.
+    fn score(&mut self) -> Result<(), ReportError> {
+        let (Some(target), Some(now)) = (&self.target, &self.now) else { return Ok(()) };
+        let known: Vec<Point> = now.positions.iter().flatten().copied().collect();
+        if known.is_empty() {
+            return Ok(());
+        }
+        self.scored = Some(now.index);
+        let result = self.planner.evaluate(&target.density, &self.params, &known);
+        self.summary.final_objective = result.as_ref().ok().map(|solved| solved.objective);
+        if known.len() > self.most_scored {
+            self.most_scored = known.len();
+            self.summary.initial_objective = self.summary.final_objective;
+        }
+        let mut cells = Vec::new().into_iter();
+        match result {
+            Ok(solved) => {
+                self.objective_table.row((now.time, solved.objective))?;
+                self.objectives.offer(now.index, 0, [now.time, solved.objective]);
+                cells = self.planner.cells().into_iter();
+            }
+            Err(error) => self.failures.get_or_insert((0, now.time, error)).0 += 1,
+        }
+        let cell = |place: &Option<Point>| place.and_then(|_| cells.next()).unwrap_or_default();
+        let cells: Vec<_> = now.positions.iter().map(cell).collect();
+        self.playback.cells(now.index, now.time, target.grid.layout(), &cells);
+        Ok(())
+    }
+}
