@@ -1,0 +1,57 @@
+// Colours the grey pictures of densities and floor plans.
+
+const DENSITY_RAMP = [[250, 251, 253], [214, 230, 242], [164, 198, 226], [108, 156, 204], [62, 106, 172]];
+const FLOOR_COLOURS = [[0, 0, 0, 0], [150, 156, 168, 110], [38, 44, 56, 255]];
+
+/** The colour of a density from 0 to 1. */
+function densityColour(level) {
+  const along = clamp(level, 0, 1) * (DENSITY_RAMP.length - 1);
+  const step = Math.min(Math.floor(along), DENSITY_RAMP.length - 2);
+  const [from, to] = DENSITY_RAMP.slice(step);
+  return [...from.map((channel, i) => channel + (to[i] - channel) * (along - step)), 255];
+}
+
+/** The pictures of one thing through time. Only the one on show is held in colour. */
+class Pictures {
+  /** `colourOf(grey, picture)` gives red, green, blue and alpha. */
+  constructor(pictures, colourOf) {
+    Object.assign(this, { pictures, colourOf, canvas: element("canvas") });
+  }
+
+  load() {
+    return Promise.all(
+      this.pictures.map((picture) => new Promise((onload, onerror) => {
+        picture.image = element("img", { onload, onerror, src: `data:image/png;base64,${picture.png}` });
+      })),
+    );
+  }
+
+  draw(scene, time) {
+    const picture = this.pictures[indexAt(this.pictures, time)];
+    if (!picture) return;
+    if (picture !== this.coloured) this.colour(picture);
+    scene.drawGrid(this.canvas, picture.place);
+  }
+
+  colour(picture) {
+    const { width, height } = picture.image;
+    const pen = Object.assign(this.canvas, { width, height }).getContext("2d", { willReadFrequently: true });
+    pen.drawImage(picture.image, 0, 0);
+    const pixels = pen.getImageData(0, 0, width, height);
+    const colours = Array.from({ length: 256 }, (_, grey) => this.colourOf(grey, picture) ?? []);
+    for (let i = 0; i < pixels.data.length; i += 4) pixels.data.set(colours[pixels.data[i]], i);
+    pen.putImageData(pixels, 0, 0);
+    this.coloured = picture;
+  }
+}
+
+/** The key to the density colours, ending at `right`. */
+function drawDensityKey(pen, title, right, y) {
+  const width = 90;
+  const ramp = pen.createLinearGradient(right - width, 0, right, 0);
+  DENSITY_RAMP.forEach((colour, i) => ramp.addColorStop(i / (DENSITY_RAMP.length - 1), `rgb(${colour})`));
+  Object.assign(pen, { fillStyle: ramp, strokeStyle: LINE, lineWidth: 1, font: font(13) });
+  pen.fillRect(right - width, y - 5, width, 10);
+  pen.strokeRect(right - width, y - 5, width, 10);
+  label(pen, title, right - width - 8, y, FAINT, "right");
+}

@@ -1,0 +1,106 @@
+// The page of a fleet's run.
+
+function describeRun(fleet, player) {
+  addFigure("Robots", DATA.fleetSize);
+  addFigure("Duration", seconds(player.end - player.start));
+  addFigure("Objective", `${number(DATA.initialObjective)} → ${number(DATA.finalObjective)}`);
+  addFigure("Least separation", quantity(DATA.minSeparation, "m"));
+  DATA.warnings.forEach((warning) => addNote(`Warning: ${warning}`));
+  if (!fleet.x.some(Number.isFinite)) addNote("No robot had a pose in this run.");
+  if (!DATA.playback.targets.length) addNote("This run had no target, so it has no cells and no objective.");
+  if (fleet.size < DATA.fleetSize) addNote(`The first ${fleet.size} robots are drawn. The figures count them all.`);
+}
+
+/** Returns the chart of speeds, which depends on the chosen robot. */
+function addCharts(fleet, player) {
+  new Chart(player, {
+    id: "objective",
+    title: "Objective",
+    lines: () => [{ points: DATA.objectives }],
+    readout: (time) => number(valueAt(DATA.objectives, time)),
+    mayBeLogarithmic: true,
+  });
+  new Chart(player, {
+    id: "separation",
+    title: "Least separation (m)",
+    lines: () => [{ points: DATA.separations }],
+    readout: (time) => number(valueAt(DATA.separations, time), 3),
+    limit: { value: 2 * fleet.radius, name: "contact" },
+  });
+  const speedLine = (robot, style) => ({
+    points: fleet.times.map((time, frame) => [time, fleet.speed(frame, robot)]),
+    colour: fleet.colour(robot),
+    ...style,
+  });
+  return new Chart(player, {
+    id: "speed",
+    title: "Speed (m/s)",
+    lines() {
+      const alpha = fleet.chosen >= 0 || fleet.size > 50 ? 0.15 : 0.85;
+      const lines = fleet.names.map((_, robot) => speedLine(robot, { width: 1.2, alpha }));
+      return fleet.chosen < 0 ? lines : [...lines, speedLine(fleet.chosen, { width: 2.5 })];
+    },
+    readout(time) {
+      const speeds = fleet.names.map((_, robot) => fleet.speed(fleet.frameAt(time), robot));
+      const speed = speeds[fleet.chosen] ?? Math.max(...speeds);
+      return `${fleet.names[fleet.chosen] ?? "fastest"}: ${Number.isFinite(speed) ? speed.toFixed(3) : "–"}`;
+    },
+    limit: fleet.jumps ? null : { value: DATA.speedLimit, name: "limit" },
+    spans: DATA.playback.stops,
+  });
+}
+
+function* everyPoint(fleet, pictures) {
+  for (const { place } of pictures) yield* placeCorners(place);
+  const room = 2 * fleet.radius || 0.1;
+  for (const [x, y] of fleet.everyPosition()) yield* [[x - room, y - room], [x + room, y + room]];
+}
+
+async function showRun({ playback }) {
+  const fleet = new Fleet(playback, DATA.radius, DATA.jumps);
+  const player = new Player({
+    start: playback.times[0] ?? 0,
+    end: playback.times.at(-1) ?? 0,
+    describe: seconds,
+    describePace: (pace) => `${pace}×`,
+  });
+  const redraw = () => player.redraw();
+  const targets = new Pictures(playback.targets, (grey) => densityColour(grey / 100));
+  const floorPlans = new Pictures(playback.floorPlans, (grey) => FLOOR_COLOURS[grey]);
+  const cells = new Cells(playback.partitions);
+  const scene = new Scene(boundsOf(everyPoint(fleet, [...playback.targets, ...playback.floorPlans])), redraw);
+  await Promise.all([targets.load(), floorPlans.load()]);
+
+  describeRun(fleet, player);
+  const speeds = addCharts(fleet, player);
+  const stops = new Stops(playback, fleet, player);
+  addTable("settings", "Parameters", DATA.settings, false);
+  const show = {
+    target: addSwitch("Target", true, redraw),
+    walls: playback.floorPlans.length > 0 && addSwitch("Walls", true, redraw),
+    cells: addSwitch("Cells", true, redraw),
+    trails: addSwitch("Trails", fleet.size <= 200, redraw),
+    names: addSwitch("Names", fleet.size <= 12, redraw),
+  };
+
+  scene.onclick = (x, y) => {
+    fleet.chosen = fleet.pick(scene, player.time, x, y);
+    speeds.refresh();
+    redraw();
+  };
+  player.views.push((time) => {
+    const robots = fleet.at(time);
+    scene.begin();
+    if (show.target.checked) targets.draw(scene, time);
+    if (show.cells.checked) cells.draw(scene, time, fleet);
+    if (show.walls.checked) floorPlans.draw(scene, time);
+    if (show.trails.checked) fleet.drawTrails(scene, time, robots);
+    fleet.drawBodies(scene, robots);
+    fleet.drawNames(scene, robots.filter(({ index }) => show.names.checked || index === fleet.chosen));
+    stops.draw(scene, time, robots);
+    scene.drawCaption(`t = ${seconds(time)}`, show.target.checked && playback.targets.length > 0 && "target density");
+  });
+  player.open();
+}
+
+showRun(DATA);
