@@ -1,0 +1,66 @@
+# shellcheck shell=bash
+# What the scripts share. Source it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
+support=$root/scripts/support
+installs=$(realpath -m "${PROXCOV_ROS_DIR:-$root/.ros}")
+
+say() { echo "${0##*/}: $*" >&2; }
+
+die() {
+    say "$@"
+    exit 2
+}
+
+# fingerprint FILE...: changes with the files and with the Python that would install them.
+fingerprint() {
+    command -v python3 >/dev/null || die "there is no python3: install Python 3.10 to 3.13"
+    { python3 -ISc 'import sys; print(sys.version)' && cat "$@"; } | sha256sum | cut -c1-10
+}
+
+# install_once FOLDER COMMAND...: runs `COMMAND... FOLDER` unless an earlier run finished.
+# The stamp is written last, so an interrupted install starts again. It holds the path, because a
+# Python environment does not survive a move.
+install_once() {
+    local folder=$1
+    shift
+    is_installed "$folder" && return
+    mkdir -p "$installs" || die "cannot create $installs: set PROXCOV_ROS_DIR to a folder of yours"
+    (
+        flock --nonblock 9 || { say "waiting for another run to finish $folder" && flock 9; }
+        is_installed "$folder" && exit
+        rm -rf "$folder"
+        "$@" "$folder"
+        echo "$folder" >"$folder/installed"
+    ) 9>"$folder.lock" </dev/null >&2
+}
+
+is_installed() {
+    [[ -x $1/bin/python3 && -f $1/installed && $(<"$1/installed") == "$1" ]]
+}
+
+# make_venv REQUIREMENTS [VENV_OPTION...] FOLDER
+make_venv() {
+    local requirements=$1 folder=${*: -1}
+    shift
+    python3 -I -m venv "$@" ||
+        die "Python cannot make an environment: install its venv module (python3-venv)"
+    "$folder/bin/python3" -I -m pip install --quiet --disable-pip-version-check --no-compile \
+        --no-deps --ignore-installed --requirement "$requirements" ||
+        die "pip could not install $requirements: check the network and run this again"
+}
+
+# Puts the private ROS 2 in FOLDER in the environment, as a setup.bash would.
+use_private_ros() {
+    local prefix=$1 site=("$1"/lib/python3*/site-packages)
+    export ROS_DISTRO=jazzy ROS_VERSION=2 ROS_PYTHON_VERSION=3
+    export AMENT_PREFIX_PATH=$prefix CMAKE_PREFIX_PATH=$prefix PATH=$prefix/bin:$PATH
+    export LD_LIBRARY_PATH=$prefix/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+    export PYTHONPATH=${site[0]}${PYTHONPATH:+:$PYTHONPATH}
+    # The wheels hold one middleware.
+    export RMW_IMPLEMENTATION=rmw_fastrtps_cpp
+    # For r2r's bindgen. The libclang wheel has no stddef.h of its own.
+    export LIBCLANG_PATH=${site[0]}/clang/native
+    BINDGEN_EXTRA_CLANG_ARGS="-I'$(cc -print-file-name=include)'"
+    export BINDGEN_EXTRA_CLANG_ARGS
+}
