@@ -1,1 +1,15 @@
-//! The agent module.
+//! One robot's decisions. It does no I/O and reads no clock: events go in, commands come out.
+
+mod control;
+mod event;
+mod fleet;
+mod frames;
+mod planning;
+mod reckoning;
+mod status;
+mod track;
+
+pub use control::{Agent, Tick};
+pub use event::{Event, Time, nanoseconds, seconds};
+pub use planning::{PlanRequest, PlanResult};
+pub use status::{State, Status, StopCause};

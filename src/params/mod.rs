@@ -1,10 +1,15 @@
 //! The one table of parameters: names, defaults, limits and descriptions.
 
+mod outage;
 mod table;
 mod value;
 
+pub use outage::Outage;
 pub use table::{DriveModel, MAX_ROBOTS, Objective, Params, PoseType, Scheme};
 pub use value::Value;
+
+/// The paper proves descent for steps below this.
+const PROVEN_STEP: f64 = 2.0 / 3.0;
 
 /// Why a parameter was refused: one line with its name and the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -57,11 +62,41 @@ impl Params {
             return Err(ParamError::new("robots", problem));
         }
         let mut seen = std::collections::BTreeSet::new();
-        match self.robots.iter().find(|name| !seen.insert(name.trim_matches('/'))) {
-            Some(name) => {
-                Err(ParamError::new("robots", format!("has '{name}' twice: list it once")))
-            }
-            None => Ok(()),
+        if let Some(name) = self.robots.iter().find(|name| !seen.insert(name.trim_matches('/'))) {
+            return Err(ParamError::new("robots", format!("has '{name}' twice: list it once")));
         }
+        self.check_starts()?;
+        self.outages().map(drop)
+    }
+
+    fn check_starts(&self) -> Result<(), ParamError> {
+        let (found, robots) = (self.pose_starts.len(), self.robots.len());
+        // A file for `proxcov` need not list the robots.
+        if found == 0 || found == 3 * robots || (robots == 0 && found.is_multiple_of(3)) {
+            return Ok(());
+        }
+        let problem = format!("has {found} numbers: give x, y and yaw for each of 'robots'");
+        Err(ParamError::new("pose.starts", problem))
+    }
+
+    /// Settings that are allowed but probably not meant, one line each.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let (step, scheme) = (self.proximal_step, self.proximal_scheme);
+        // The other schemes minimise the objective or a bound of it, so any step descends.
+        if step >= PROVEN_STEP && matches!(scheme, Scheme::Agent | Scheme::Gradient) {
+            warnings.push(format!(
+                "parameter 'proximal.step' is {step}, but the scheme '{scheme}' is proven to \
+                 descend only below 2/3: lower it, or use the scheme 'frozen'"
+            ));
+        }
+        if self.sim_delay > self.pose_timeout {
+            warnings.push(format!(
+                "parameter 'sim.delay' is {}, so every pose is stale and no robot will move: \
+                 raise 'pose.timeout' above it",
+                self.sim_delay
+            ));
+        }
+        warnings
     }
 }

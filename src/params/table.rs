@@ -150,16 +150,32 @@ parameters! {
     "pose.starts" FIXED pose_starts: Vec<f64> = Vec::new();
     /// The age in seconds at which a robot's own pose stops it.
     "pose.timeout" LIVE pose_timeout: f64 = 0.5, 0.001 to 3600;
+    /// The silence in seconds after which the rest take over a teammate's share.
+    "pose.teammate_timeout" LIVE pose_teammate_timeout: f64 = 5.0, 0.001 to 86400;
     /// `differential` or `holonomic`; for `proxcov` also `ideal`.
     "drive.model" FIXED drive_model: DriveModel = DriveModel::Differential;
     /// In metres a second.
     "drive.max_speed" LIVE drive_max_speed: f64 = 0.22, 0.001 to 100;
     /// In radians a second.
     "drive.max_turn_rate" LIVE drive_max_turn_rate: f64 = 2.0, 0.001 to 100;
+    /// In metres a second squared. The base must be able to brake this hard.
+    "drive.max_acceleration" LIVE drive_max_acceleration: f64 = 1.0, 0.001 to 1000;
+    /// In radians a second squared.
+    "drive.max_turn_acceleration" LIVE drive_max_turn_acceleration: f64 = 3.0, 0.001 to 1000;
     /// Whether to publish `TwistStamped` in place of `Twist`.
     "drive.stamped" FIXED drive_stamped: bool = false;
     /// The robot's radius in metres.
     "safety.radius" LIVE safety_radius: f64 = 0.15, 0 to 100;
+    /// The largest error in metres of the estimated offset between two robots.
+    "safety.margin" LIVE safety_margin: f64 = 0.06, 0 to 100;
     /// A new bag folder for this agent's inputs and commands; empty records nothing.
     "record" FIXED record: String = String::new();
+    /// Simulated pose noise: the standard deviation of x and y in metres, and of yaw in radians.
+    "sim.noise" FIXED sim_noise: f64 = 0.0, 0 to 10;
+    /// The simulated delay of a pose, in seconds.
+    "sim.delay" FIXED sim_delay: f64 = 0.0, 0 to 10;
+    /// The simulated share of poses that are lost.
+    "sim.loss" FIXED sim_loss: f64 = 0.0, 0 to 1;
+    /// Simulated robots that halt and fall silent: `name@from` or `name@from-until`, in seconds.
+    "sim.failures" FIXED sim_failures: Vec<String> = Vec::new();
 }

@@ -1,1 +1,9 @@
-//! The sim module.
+//! Simulated robots: their bodies, their faulty poses, and a fleet of real agents driving them.
+
+mod simulation;
+mod starts;
+mod world;
+
+pub use simulation::{Observer, Simulation};
+pub use starts::{NoRoom, start_poses};
+pub use world::{Measurement, World, min_separation};

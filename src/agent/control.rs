@@ -1,0 +1,245 @@
+//! The agent: one tick reads as the algorithm.
+
+use std::sync::Arc;
+
+use super::event::between;
+use super::fleet::Fleet;
+use super::frames::{Link, bare};
+use super::planning::Planning;
+use super::reckoning::Reckoning;
+use super::track::Reading;
+use super::{Event, PlanRequest, State, Status, StopCause, Time};
+use crate::density::{Pose, Target, Vector};
+use crate::motion::{Limits, Pilot, Progress, Rules, Surroundings, Twist, filter};
+use crate::params::{DriveModel, ParamError, Params};
+
+/// How near in metres a robot gets to its goal when its poses have no noise.
+const PRECISION: f64 = 0.01;
+
+/// What an agent decides at one tick.
+#[derive(Clone, Debug)]
+pub struct Tick {
+    /// To be sent at once, and held until the next tick.
+    pub command: Twist,
+    /// To be solved and answered with [`Event::Plan`]. At most one is outstanding.
+    pub request: Option<PlanRequest>,
+}
+
+/// One robot's controller. The same events and ticks give the same commands, to the last bit.
+#[derive(Clone, Debug)]
+pub struct Agent {
+    params: Arc<Params>,
+    is_enabled: bool,
+    target: Option<Arc<Target>>,
+    fleet: Fleet,
+    reckoning: Reckoning,
+    planning: Planning,
+    pilot: Pilot,
+    /// The time of the last event or tick.
+    clock: Time,
+    last_tick: Option<Time>,
+    command: Twist,
+    halt: Option<StopCause>,
+    /// Whether the base is still braking from a halt.
+    is_halting: bool,
+}
+
+/// ROS's custom names the frame of a grid that has none.
+fn frame_of(target: &Target) -> &str {
+    Some(bare(&target.frame)).filter(|frame| !frame.is_empty()).unwrap_or("map")
+}
+
+impl Agent {
+    /// The agent of the robot `name`, which must be one of the parameter `robots`.
+    pub fn new(name: &str, params: Params) -> Result<Self, ParamError> {
+        params.check()?;
+        if params.drive_model == DriveModel::Ideal {
+            let problem =
+                "cannot be 'ideal' outside 'proxcov simulate': give differential or holonomic";
+            return Err(ParamError::new("drive.model", problem));
+        }
+        Ok(Self {
+            fleet: Fleet::new(name, &params)?,
+            is_enabled: params.autostart,
+            params: Arc::new(params),
+            target: None,
+            reckoning: Reckoning::default(),
+            planning: Planning::default(),
+            pilot: Pilot::default(),
+            clock: Time::MIN,
+            last_tick: None,
+            command: Twist::default(),
+            halt: Some(StopCause::NoTarget),
+            is_halting: false,
+        })
+    }
+
+    /// The tuning in force.
+    pub fn params(&self) -> &Params {
+        &self.params
+    }
+
+    /// Takes in an event that arrived at `now`. It does no heavy work.
+    pub fn handle(&mut self, now: Time, event: Event) {
+        self.observe_clock(now);
+        let or_now = |stamp| if stamp == 0 { now } else { stamp };
+        match event {
+            Event::Pose { robot, stamp, frame, pose } => {
+                let reading = Reading { stamp: or_now(stamp), oldest: or_now(stamp), frame, pose };
+                self.fleet.receive_pose(&robot, reading, now, &self.params);
+            }
+            Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
+                let stamp = (!is_static).then_some(or_now(stamp));
+                let link = Link::new(&parent, translation, rotation, stamp);
+                self.fleet.receive_link(robot.as_deref(), &child, link, now, &self.params);
+            }
+            Event::Target(target) => self.retarget(target),
+            Event::Parameters(params) => self.retune(params),
+            Event::Enable(is_enabled) => self.is_enabled = is_enabled,
+            Event::Plan(result) => {
+                if self.planning.receive(result, &self.params) {
+                    self.pilot.reconsider();
+                }
+            }
+        }
+    }
+
+    /// Decides the command for the period that starts at `now`.
+    pub fn tick(&mut self, now: Time) -> Tick {
+        self.observe_clock(now);
+        let elapsed = self.last_tick.replace(now).map_or(0.0, |then| between(then, now));
+        let limits = Limits::new(&self.params);
+        self.reckoning.advance(now, self.command, &limits, self.params.pose_timeout);
+
+        let mut request = None;
+        let outcome = self.look(now).and_then(|target| {
+            let sharers = || self.fleet.sharers(now, &self.params);
+            let threshold = 1.5 * self.tolerance();
+            request = self.planning.request(now, &target, &self.params, threshold, sharers);
+            self.drive(now, elapsed, &target)
+        });
+
+        // A halt is zero at once, and stays so until the base has had time to stand.
+        self.is_halting =
+            outcome.is_err() || (self.is_halting && !self.reckoning.velocity().is_zero());
+        self.command =
+            outcome.as_ref().ok().filter(|_| !self.is_halting).copied().unwrap_or_default();
+        self.halt = outcome.err();
+        Tick { command: self.command, request }
+    }
+
+    /// Brings every robot's place up to date, and gives the target if driving is allowed.
+    fn look(&mut self, now: Time) -> Result<Arc<Target>, StopCause> {
+        let knowledge = self.target.clone().ok_or(StopCause::NoTarget).and_then(|target| {
+            let noise = self.reckoning.noise();
+            if let Some((stamp, pose)) =
+                self.fleet.update(now, frame_of(&target), noise, &self.params)
+            {
+                self.reckoning.correct(stamp, pose);
+            }
+            self.fleet.check(now, &self.params).map(|()| target)
+        });
+        if self.is_enabled { knowledge } else { Err(StopCause::Disabled) }
+    }
+
+    fn drive(&mut self, now: Time, elapsed: f64, target: &Target) -> Result<Twist, StopCause> {
+        if let Some(failure) = &self.planning.failure {
+            return Err(StopCause::PlanFailed(failure.to_string()));
+        }
+        let pose = self.reckoning.pose().ok_or(StopCause::NoPose)?;
+        // Where ticks come late, commands hold for longer than the rate says.
+        let period = 1.0 / self.params.rate;
+        let elapsed = elapsed.min(period.max(self.params.pose_timeout));
+        let rules = Rules::new(&self.params, period.max(elapsed));
+        let obstacles = self.fleet.obstacles(now, &self.params, &rules);
+        let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles);
+
+        let tolerance = self.tolerance();
+        let velocity = (self.planning.goal)
+            .map_or(Vector::zeros(), |goal| self.pilot.steer(&around, goal, tolerance, elapsed));
+        let wish = rules.limits.track(velocity, pose.yaw, rules.period);
+        Ok(filter(&around, self.reckoning.velocity(), wish))
+    }
+
+    /// The distance that is not worth driving: chasing noise would be jitter.
+    fn tolerance(&self) -> f64 {
+        PRECISION + 0.6 * self.reckoning.noise()
+    }
+
+    /// After a jump back, as when a simulation restarts, no stamp or place can be trusted.
+    fn observe_clock(&mut self, now: Time) {
+        if between(now, self.clock) > 1.0 / self.params.rate {
+            self.fleet.forget_times();
+            self.start_afresh();
+            (self.clock, self.last_tick) = (now, None);
+        }
+        self.clock = self.clock.max(now);
+    }
+
+    fn start_afresh(&mut self) {
+        self.reckoning.restart();
+        self.planning.discard();
+        self.pilot = Pilot::default();
+    }
+
+    fn retarget(&mut self, target: Arc<Target>) {
+        match &self.target {
+            Some(old) if frame_of(old) != frame_of(&target) => {
+                self.fleet.forget_places();
+                self.start_afresh();
+            }
+            // The service and the topic both give it, and some servers repeat it.
+            Some(old) if old.grid == target.grid => return,
+            _ => self.pilot.forgive(),
+        }
+        self.planning.outdate();
+        self.target = Some(target);
+    }
+
+    fn retune(&mut self, mut params: Params) {
+        params.drive_model = self.params.drive_model;
+        if params != *self.params && params.check().is_ok() {
+            self.params = Arc::new(params);
+            self.planning.outdate();
+        }
+    }
+
+    /// What the robot is doing, as of the last tick.
+    pub fn state(&self) -> State {
+        let is_done = self.command.is_zero() && !self.planning.is_provisional();
+        match self.pilot.progress() {
+            _ if self.halt.is_some() => State::Stopped,
+            Progress::Stuck => State::Stuck,
+            Progress::Arrived if is_done => State::Settled,
+            Progress::Crowded if is_done => State::Crowded,
+            _ => State::Moving,
+        }
+    }
+
+    /// Why it is stopped or stuck.
+    pub fn stop(&self) -> Option<StopCause> {
+        self.halt.clone().or((self.state() == State::Stuck).then_some(StopCause::Stuck))
+    }
+
+    /// Any robot's last usable pose as of the last tick, in the target's frame.
+    pub fn pose_of(&self, robot: &str) -> Option<Pose> {
+        self.fleet.pose_of(robot)
+    }
+
+    /// The whole account, at a cost that follows the fleet's size.
+    pub fn status(&self) -> Status {
+        let plan = self.planning.plan.as_ref();
+        let (teammates, missing) = self.fleet.roll_call(self.clock, &self.params);
+        Status {
+            state: self.state(),
+            stop: self.stop(),
+            pose: self.reckoning.pose(),
+            objective: plan.map(|plan| plan.objective),
+            mass_error: plan.map(|plan| plan.mass_error),
+            teammates,
+            missing,
+            goal: plan.map(|plan| plan.next),
+            cell: plan.map(|plan| plan.cell.clone()).unwrap_or_default(),
+        }
+    }
+}

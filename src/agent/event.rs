@@ -1,0 +1,67 @@
+//! What an agent is told.
+
+use std::sync::Arc;
+
+use super::PlanResult;
+use crate::density::{Pose, Target};
+use crate::params::Params;
+
+/// Nanoseconds on the node's clock.
+pub type Time = i64;
+
+/// A time in seconds.
+pub fn seconds(time: Time) -> f64 {
+    time as f64 / 1e9
+}
+
+/// The inverse of [`seconds`].
+pub fn nanoseconds(seconds: f64) -> Time {
+    (seconds * 1e9).round() as Time
+}
+
+/// Seconds from one time to another.
+pub(super) fn between(from: Time, to: Time) -> f64 {
+    seconds(to.saturating_sub(from))
+}
+
+/// One input to an agent.
+#[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "events are handled at once, not stored in bulk")]
+pub enum Event {
+    /// A robot's pose, this one's or a teammate's.
+    Pose {
+        /// Its entry in the parameter `robots`.
+        robot: String,
+        /// When it was measured. Zero stands for the time of arrival.
+        stamp: Time,
+        /// The frame that it is given in.
+        frame: String,
+        /// Where the robot was.
+        pose: Pose,
+    },
+    /// One link of a tf tree.
+    Transform {
+        /// The robot in whose namespace it was published, or `None` for the shared tree.
+        robot: Option<String>,
+        /// When it was measured. Zero stands for the time of arrival.
+        stamp: Time,
+        /// The frame that it is given in.
+        parent: String,
+        /// The frame that it places.
+        child: String,
+        /// x, y and z in metres.
+        translation: [f64; 3],
+        /// A quaternion: x, y, z, w.
+        rotation: [f64; 4],
+        /// Whether it holds for all time.
+        is_static: bool,
+    },
+    /// What to cover from now on.
+    Target(Arc<Target>),
+    /// New tuning. A set that fails [`Params::check`] is ignored, and the fleet and drive stay.
+    Parameters(Params),
+    /// The stop switch.
+    Enable(bool),
+    /// The answer to the outstanding [`PlanRequest`](super::PlanRequest).
+    Plan(PlanResult),
+}

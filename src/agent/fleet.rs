@@ -1,0 +1,263 @@
+//! What an agent knows of every robot's place, its own included.
+
+use std::collections::HashMap;
+
+use super::event::{between, nanoseconds};
+use super::frames::{Frames, Link, bare};
+use super::track::{Reading, Track, supersedes};
+use super::{StopCause, Time};
+use crate::density::{MAX_COORDINATE, Pose};
+use crate::motion::{Obstacle, Rules};
+use crate::params::{ParamError, Params, PoseType};
+
+#[derive(Clone, Debug)]
+struct Member {
+    name: String,
+    base_frame: String,
+    /// Where its odometry's zero lies in the target's frame.
+    start: Option<Pose>,
+    /// The newest pose, until the next tick takes it.
+    inbox: Option<Reading>,
+    /// The stamp of the newest pose, usable or not.
+    newest: Time,
+    /// How fresh the last usable pose is.
+    heard: Option<Time>,
+    track: Option<Track>,
+    /// The last usable pose.
+    pose: Option<Pose>,
+    /// What is wrong with the newest pose.
+    fault: Option<StopCause>,
+}
+
+impl Member {
+    /// The pose in the target's `frame`.
+    fn resolve(&self, reading: &Reading, frame: &str, horizon: Time) -> Result<Pose, StopCause> {
+        let pose = match self.start {
+            _ if bare(&reading.frame) == frame => reading.pose,
+            Some(start) => Pose {
+                position: start.apply(reading.pose.position),
+                yaw: start.yaw + reading.pose.yaw,
+            },
+            None => {
+                let (pose, target) = (reading.frame.clone(), frame.to_owned());
+                return Err(StopCause::WrongFrame { pose, target });
+            }
+        };
+        if !pose.is_finite() || pose.position.coords.amax() > 2.0 * MAX_COORDINATE {
+            Err(StopCause::NonFinitePose)
+        } else if reading.stamp > horizon {
+            Err(StopCause::FuturePose)
+        } else {
+            Ok(pose)
+        }
+    }
+
+    fn is_heard_within(&self, seconds: f64, now: Time) -> bool {
+        self.heard.is_some_and(|heard| now.saturating_sub(heard) <= nanoseconds(seconds))
+    }
+
+    fn trouble(&self) -> StopCause {
+        let silence = if self.track.is_some() { StopCause::StalePose } else { StopCause::NoPose };
+        self.fault.clone().unwrap_or(silence)
+    }
+}
+
+/// The robots, sorted by name so that every agent poses the same problem.
+#[derive(Clone, Debug)]
+pub struct Fleet {
+    members: Vec<Member>,
+    indices: HashMap<String, usize>,
+    own: usize,
+    /// Present when poses come from tf.
+    frames: Option<Frames>,
+    /// Whether the base frames differ, as they must in a shared tree.
+    has_distinct_bases: bool,
+    /// When this robot first had a pose.
+    started: Option<Time>,
+}
+
+/// The latest stamp that can be put down to clocks that differ a little.
+fn horizon(now: Time, params: &Params) -> Time {
+    now.saturating_add(nanoseconds(params.pose_timeout))
+}
+
+impl Fleet {
+    pub fn new(own: &str, params: &Params) -> Result<Self, ParamError> {
+        let mut starts = params.pose_starts.chunks_exact(3).map(|s| Pose::new(s[0], s[1], s[2]));
+        let mut members: Vec<Member> = (params.robots.iter().map(|name| bare(name)))
+            .map(|name| Member {
+                name: name.to_owned(),
+                base_frame: bare(&params.pose_base_frame.replace("{robot}", name)).to_owned(),
+                start: starts.next(),
+                inbox: None,
+                newest: Time::MIN,
+                heard: None,
+                track: None,
+                pose: None,
+                fault: None,
+            })
+            .collect();
+        members.sort_by(|a, b| a.name.cmp(&b.name));
+        let indices: HashMap<_, _> = members.iter().map(|m| m.name.clone()).zip(0..).collect();
+        let own = *indices.get(bare(own)).ok_or_else(|| {
+            let problem =
+                format!("lacks '{}': list every robot's namespace, this one's too", bare(own));
+            ParamError::new("robots", problem)
+        })?;
+        Ok(Self {
+            has_distinct_bases: members.len() == 1 || params.pose_base_frame.contains("{robot}"),
+            frames: (params.pose_type == PoseType::Tf).then(Frames::default),
+            members,
+            indices,
+            own,
+            started: None,
+        })
+    }
+
+    pub fn receive_pose(&mut self, robot: &str, reading: Reading, now: Time, params: &Params) {
+        let Some(&index) = self.indices.get(bare(robot)) else { return };
+        let member = &mut self.members[index];
+        if supersedes(reading.stamp, member.newest, horizon(now, params)) {
+            member.newest = reading.stamp;
+            member.inbox = Some(reading);
+        }
+    }
+
+    pub fn receive_link(
+        &mut self,
+        robot: Option<&str>,
+        child: &str,
+        link: Link,
+        now: Time,
+        params: &Params,
+    ) {
+        let tree = robot.map(|robot| self.indices.get(bare(robot)).copied());
+        if let Some(frames) = &mut self.frames
+            && tree != Some(None)
+        {
+            frames.insert(tree.flatten(), child, link, horizon(now, params));
+        }
+    }
+
+    /// Forgets every place, because the target's frame has changed.
+    pub fn forget_places(&mut self) {
+        self.started = None;
+        for member in &mut self.members {
+            (member.heard, member.track, member.pose, member.fault) = (None, None, None, None);
+        }
+    }
+
+    /// Forgets every stamp, because the clock has jumped back. Teammates stay obstacles.
+    pub fn forget_times(&mut self) {
+        self.started = None;
+        self.frames.iter_mut().for_each(Frames::forget_moving_links);
+        for member in &mut self.members {
+            (member.inbox, member.newest, member.heard) = (None, Time::MIN, None);
+            member.track = member.track.map(|track| Track::new(Time::MIN, track.position));
+        }
+    }
+
+    fn locate(&self, frames: &Frames, index: usize, frame: &str) -> Option<Reading> {
+        let Member { name, base_frame, .. } = &self.members[index];
+        // In a tree of its own, a robot's frames usually have no prefix.
+        let plain = base_frame.strip_prefix(name.as_str()).and_then(|rest| rest.strip_prefix('/'));
+        let base = if frames.holds(Some(index), base_frame) {
+            base_frame
+        } else if let Some(plain) = plain.filter(|plain| frames.holds(Some(index), plain)) {
+            plain
+        } else if self.has_distinct_bases {
+            base_frame
+        } else {
+            return None;
+        };
+        frames.locate(index, base, frame)
+    }
+
+    /// Takes in the newest poses, and returns this robot's if it has a new one.
+    pub fn update(
+        &mut self,
+        now: Time,
+        frame: &str,
+        noise: f64,
+        params: &Params,
+    ) -> Option<(Time, Pose)> {
+        let mut own = None;
+        for index in 0..self.members.len() {
+            let located = self.frames.as_ref().map(|frames| self.locate(frames, index, frame));
+            let member = &mut self.members[index];
+            if let Some(None) = located {
+                member.fault = Some(StopCause::NoTransform(member.base_frame.clone()));
+            }
+            let Some(reading) = located.flatten().or(member.inbox.take()) else { continue };
+            let resolved = member.resolve(&reading, frame, horizon(now, params));
+            member.fault = resolved.as_ref().err().cloned();
+            let Ok(pose) = resolved else { continue };
+            (member.heard, member.pose) = (Some(reading.oldest), Some(pose));
+            match &mut member.track {
+                Some(track) if track.stamp == reading.stamp => continue,
+                Some(track) => track.update(reading.stamp, pose.position, noise),
+                None => member.track = Some(Track::new(reading.stamp, pose.position)),
+            }
+            if index == self.own {
+                own = Some((reading.stamp, pose));
+            }
+        }
+        own
+    }
+
+    /// Whether this robot knows enough to drive.
+    pub fn check(&mut self, now: Time, params: &Params) -> Result<(), StopCause> {
+        let own = &self.members[self.own];
+        if own.fault.is_some() || !own.is_heard_within(params.pose_timeout, now) {
+            return Err(own.trouble());
+        }
+        // A teammate that has not been heard could be anywhere.
+        let waited = between(*self.started.get_or_insert(now), now);
+        match self.members.iter().find(|member| member.heard.is_none()) {
+            Some(member) if waited < params.pose_teammate_timeout => {
+                Err(StopCause::AwaitingTeammate(member.name.clone()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn pose_of(&self, robot: &str) -> Option<Pose> {
+        self.members[*self.indices.get(bare(robot))?].pose
+    }
+
+    fn teammates(&self) -> impl Iterator<Item = &Member> {
+        self.members[..self.own].iter().chain(&self.members[self.own + 1..])
+    }
+
+    /// Every teammate that has ever been seen.
+    pub fn obstacles(&self, now: Time, params: &Params, rules: &Rules) -> Vec<Obstacle> {
+        let blind = params.pose_timeout + rules.stopping_time();
+        (self.teammates().filter_map(|member| member.track))
+            .map(|track| Obstacle {
+                position: track.position,
+                age: track.lag + between(track.stamp, now).max(0.0),
+                halts_after: track.lag + blind,
+            })
+            .collect()
+    }
+
+    /// The robots that share the target, with their numbers, and which of them is this one.
+    pub fn sharers(&self, now: Time, params: &Params) -> (Vec<(usize, Track)>, usize) {
+        let live = self.members.iter().enumerate().filter(|(index, member)| {
+            *index == self.own || member.is_heard_within(params.pose_teammate_timeout, now)
+        });
+        let live: Vec<_> =
+            live.filter_map(|(index, member)| Some((index, member.track?))).collect();
+        let own = live.partition_point(|(index, _)| *index < self.own);
+        (live, own)
+    }
+
+    /// How many teammates are live, and what is wrong with the others.
+    pub fn roll_call(&self, now: Time, params: &Params) -> (usize, Vec<(String, StopCause)>) {
+        let missing: Vec<_> = (self.teammates())
+            .filter(|member| !member.is_heard_within(params.pose_teammate_timeout, now))
+            .map(|member| (member.name.clone(), member.trouble()))
+            .collect();
+        (self.members.len() - 1 - missing.len(), missing)
+    }
+}

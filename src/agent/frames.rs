@@ -1,0 +1,127 @@
+//! The newest link of every tf frame, in a shared tree and one for each robot's namespace.
+
+use std::collections::HashMap;
+
+use nalgebra::{Isometry3, Quaternion, UnitQuaternion, Vector3};
+
+use super::Time;
+use super::track::{Reading, supersedes};
+use crate::density::Pose;
+
+/// A chain longer than this is a loop.
+const MAX_DEPTH: usize = 64;
+
+/// A name as tf2 and namespaces mean it: without slashes at its ends.
+pub fn bare(name: &str) -> &str {
+    name.trim_matches('/')
+}
+
+#[derive(Clone, Debug)]
+pub struct Link {
+    parent: String,
+    transform: Isometry3<f64>,
+    /// `None` for a static link.
+    stamp: Option<Time>,
+}
+
+impl Link {
+    pub fn new(parent: &str, shift: [f64; 3], rotation: [f64; 4], stamp: Option<Time>) -> Self {
+        let rotation = UnitQuaternion::new_normalize(Quaternion::from(rotation));
+        let transform = Isometry3::from_parts(Vector3::from(shift).into(), rotation);
+        Self { parent: bare(parent).to_owned(), transform, stamp }
+    }
+}
+
+/// A frame's place in one of its ancestors.
+struct Chain<'a> {
+    top: &'a str,
+    transform: Isometry3<f64>,
+    /// The stamps of the first moving link and of the oldest one.
+    stamps: Option<(Time, Time)>,
+}
+
+impl<'a> Chain<'a> {
+    fn extend(&self, link: &'a Link) -> Self {
+        let stamps = match (self.stamps, link.stamp) {
+            (Some((first, oldest)), Some(stamp)) => Some((first, oldest.min(stamp))),
+            (stamps, stamp) => stamps.or(stamp.zip(stamp)),
+        };
+        Self { top: &link.parent, transform: link.transform * self.transform, stamps }
+    }
+}
+
+/// Links by the robot whose namespace holds them, then by child frame.
+#[derive(Clone, Debug, Default)]
+pub struct Frames {
+    trees: HashMap<Option<usize>, HashMap<String, Link>>,
+}
+
+impl Frames {
+    /// Keeps `link` unless a newer one is known. Stamps after `horizon` are not believed.
+    pub fn insert(&mut self, robot: Option<usize>, child: &str, link: Link, horizon: Time) {
+        let tree = self.trees.entry(robot).or_default();
+        match tree.get_mut(bare(child)) {
+            Some(old) => {
+                if link.stamp.zip(old.stamp).is_none_or(|(new, old)| supersedes(new, old, horizon))
+                {
+                    *old = link;
+                }
+            }
+            None => drop(tree.insert(bare(child).to_owned(), link)),
+        }
+    }
+
+    /// Static links are sent only once, so they stay.
+    pub fn forget_moving_links(&mut self) {
+        self.trees.values_mut().for_each(|tree| tree.retain(|_, link| link.stamp.is_none()));
+    }
+
+    /// Whether `frame` has a parent in this very tree.
+    pub fn holds(&self, robot: Option<usize>, frame: &str) -> bool {
+        self.link(robot, frame).is_some()
+    }
+
+    fn link(&self, robot: Option<usize>, child: &str) -> Option<&Link> {
+        self.trees.get(&robot)?.get(child)
+    }
+
+    /// `frame` in itself and in each ancestor. The robot's own tree comes before the shared one.
+    fn ancestry<'a>(&'a self, robot: usize, frame: &'a str) -> impl Iterator<Item = Chain<'a>> {
+        let start = Chain { top: frame, transform: Isometry3::identity(), stamps: None };
+        let up = move |chain: &Chain<'a>| {
+            let link = self.link(Some(robot), chain.top).or_else(|| self.link(None, chain.top))?;
+            Some(chain.extend(link))
+        };
+        std::iter::successors(Some(start), up).take(MAX_DEPTH)
+    }
+
+    /// `base` in the frame `wanted` if they are connected, or else in the root of its tree.
+    ///
+    /// Links are taken at their newest, because localisers post-date `map` → `odom`. The pose has
+    /// the stamp of the moving link nearest the base, and is as stale as the oldest.
+    pub fn locate(&self, robot: usize, base: &str, wanted: &str) -> Option<Reading> {
+        let theirs: Vec<Chain> = self.ancestry(robot, wanted).collect();
+        let mut found = None;
+        for ours in self.ancestry(robot, base) {
+            let shared = theirs.iter().find(|chain| chain.top == ours.top);
+            found = Some((ours, shared));
+            if shared.is_some() {
+                break;
+            }
+        }
+        let (ours, shared) = found?;
+        let (stamp, oldest) = ours.stamps?;
+        let (frame, transform) = match shared {
+            Some(chain) => (wanted, chain.transform.inv_mul(&ours.transform)),
+            None => (ours.top, ours.transform),
+        };
+        let their_oldest = shared.and_then(|chain| chain.stamps).map_or(oldest, |stamps| stamps.1);
+        let (place, forward) = (transform.translation, transform.rotation * Vector3::x());
+        Some(Reading {
+            stamp,
+            oldest: oldest.min(their_oldest),
+            frame: frame.to_owned(),
+            pose: Pose::new(place.x, place.y, forward.y.atan2(forward.x)),
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! When to ask for a proximal point, and what to make of the answer.
+
+use std::sync::Arc;
+
+use super::Time;
+use super::event::between;
+use super::track::Track;
+use crate::coverage::{Plan, Planner, SolveError};
+use crate::density::{Point, Target};
+use crate::motion::Goal;
+use crate::params::{Params, Scheme};
+
+/// The least and most seconds between plans while robots move. The farther the goal, the longer.
+const INTERVAL: (f64, f64) = (1.0, 2.0);
+
+/// Seconds in which a robot would reach its proximal point at the speed that it sets off with.
+const STEP_TIME: f64 = 0.4;
+
+/// A proximal step to solve, on any thread.
+#[derive(Clone, Debug)]
+pub struct PlanRequest {
+    target: Arc<Target>,
+    params: Arc<Params>,
+    positions: Vec<Point>,
+    robot: usize,
+}
+
+impl PlanRequest {
+    /// Solves it. Give each agent a planner of its own, which keeps its warm start.
+    pub fn solve(&self, planner: &mut Planner) -> PlanResult {
+        let outcome = planner.plan(&self.target.density, &self.params, &self.positions, self.robot);
+        PlanResult { from: self.positions[self.robot], outcome }
+    }
+}
+
+/// The answer to a [`PlanRequest`].
+#[derive(Clone, Debug)]
+pub struct PlanResult {
+    from: Point,
+    outcome: Result<Plan, SolveError>,
+}
+
+/// The last plan, and what it was asked for.
+#[derive(Clone, Debug, Default)]
+pub struct Planning {
+    asked_at: Option<Time>,
+    /// The robots of the last request, and where they stood.
+    asked_for: Vec<(usize, Point)>,
+    is_outstanding: bool,
+    /// Whether the problem has changed since the last request.
+    is_outdated: bool,
+    /// Whether it has changed since the last answer.
+    is_provisional: bool,
+    interval: f64,
+    pub plan: Option<Plan>,
+    pub goal: Option<Goal>,
+    pub failure: Option<SolveError>,
+}
+
+impl Planning {
+    /// Notes a new target or tuning. The old goal serves until the new one arrives.
+    pub fn outdate(&mut self) {
+        (self.is_outdated, self.is_provisional) = (true, true);
+    }
+
+    /// Drops the goal too, as it belongs to another frame or time.
+    pub fn discard(&mut self) {
+        *self = Self { is_outstanding: self.is_outstanding, ..Self::default() };
+    }
+
+    pub fn is_provisional(&self) -> bool {
+        self.is_provisional || self.goal.is_none()
+    }
+
+    /// Asks for a plan if the problem has changed, or a robot has moved by more than `threshold`.
+    pub fn request(
+        &mut self,
+        now: Time,
+        target: &Arc<Target>,
+        params: &Arc<Params>,
+        threshold: f64,
+        sharers: impl FnOnce() -> (Vec<(usize, Track)>, usize),
+    ) -> Option<PlanRequest> {
+        let is_due = self.asked_at.is_none_or(|then| between(then, now) >= self.interval);
+        if self.is_outstanding || !(is_due || self.is_outdated) {
+            return None;
+        }
+        let (sharers, robot) = sharers();
+        let is_as_before = sharers.len() == self.asked_for.len()
+            && sharers.iter().zip(&self.asked_for).all(|((number, track), (was, at))| {
+                number == was && (track.steady - at).norm() <= threshold
+            });
+        if is_as_before && !self.is_outdated && self.failure.is_none() {
+            return None;
+        }
+        self.asked_for = sharers.iter().map(|(number, track)| (*number, track.steady)).collect();
+        (self.asked_at, self.is_outstanding, self.is_outdated) = (Some(now), true, false);
+        let positions = sharers.iter().map(|(_, track)| track.position).collect();
+        Some(PlanRequest { target: target.clone(), params: params.clone(), positions, robot })
+    }
+
+    /// Takes the answer, and says whether it was still wanted.
+    pub fn receive(&mut self, result: PlanResult, params: &Params) -> bool {
+        let was_outstanding = std::mem::take(&mut self.is_outstanding);
+        if !was_outstanding || self.asked_at.is_none() {
+            return false;
+        }
+        self.is_provisional = self.is_outdated;
+        self.failure = result.outcome.as_ref().err().cloned();
+        self.plan = result.outcome.ok();
+        self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan.next, params));
+        let way = self.goal.map_or(0.0, |goal| (goal.point - result.from).norm());
+        self.interval = (way / params.drive_max_speed / 3.0).clamp(INTERVAL.0, INTERVAL.1);
+        true
+    }
+}
+
+/// Where repeated steps like this one lead, so that the robot need not halt between plans.
+///
+/// A proximal step covers the share s / (1 + s) of the way to the robot's centroid. The robot
+/// sets off through the proximal point, at a speed in proportion to the step.
+fn goal(from: Point, next: Point, params: &Params) -> Goal {
+    let step = params.proximal_step;
+    let share = match params.proximal_scheme {
+        Scheme::Gradient => step.min(1.0),
+        _ => step / (1.0 + step),
+    };
+    Goal { point: from + (next - from) / share, urgency: share / STEP_TIME }
+}

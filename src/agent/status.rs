@@ -1,0 +1,96 @@
+//! What an agent says about itself.
+
+use std::fmt;
+
+use crate::density::{Point, Polygon, Pose};
+
+/// What a robot is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum State {
+    /// Held still, for a [`StopCause`].
+    Stopped,
+    /// On its way, or briefly waiting for a plan or a teammate.
+    Moving,
+    /// At rest at its goal.
+    Settled,
+    /// At rest, as near as it can get to a goal where a teammate stands.
+    Crowded,
+    /// Its goal is free, but it is getting no nearer. It keeps trying.
+    Stuck,
+}
+
+impl State {
+    /// Whether the robot has done all it can: [`Self::Settled`] or [`Self::Crowded`].
+    pub fn is_at_rest(self) -> bool {
+        matches!(self, Self::Settled | Self::Crowded)
+    }
+}
+
+impl fmt::Display for State {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Self::Stopped => "stopped",
+            Self::Moving => "moving",
+            Self::Settled => "settled",
+            Self::Crowded => "crowded",
+            Self::Stuck => "stuck",
+        })
+    }
+}
+
+/// Why a robot is not going to its goal.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum StopCause {
+    #[error("disabled: publish true on /coverage/enable")]
+    Disabled,
+    #[error("no target yet")]
+    NoTarget,
+    #[error("no pose yet")]
+    NoPose,
+    #[error("no moving transform leads to the frame '{0}': check 'pose.base_frame'")]
+    NoTransform(String),
+    #[error("the pose is older than 'pose.timeout'")]
+    StalePose,
+    #[error("the pose is stamped in the future: synchronise the clocks, or check 'use_sim_time'")]
+    FuturePose,
+    #[error("the pose is not finite")]
+    NonFinitePose,
+    #[error(
+        "the pose is in the frame '{pose}' but the target is in '{target}': localise in \
+         '{target}', or give 'pose.starts'"
+    )]
+    WrongFrame { pose: String, target: String },
+    #[error("waiting for the first pose of '{0}'")]
+    AwaitingTeammate(String),
+    #[error("no plan: {0}")]
+    PlanFailed(String),
+    #[error("stuck: the goal is free, but the robot is getting no nearer")]
+    Stuck,
+}
+
+/// An agent's account of its last tick.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Status {
+    /// What it is doing.
+    pub state: State,
+    /// Why, if it is stopped or stuck.
+    pub stop: Option<StopCause>,
+    /// Where it believes it is, in the target's frame.
+    pub pose: Option<Pose>,
+    /// The fleet's objective at the last plan.
+    pub objective: Option<f64>,
+    /// The largest relative error of a mass in that objective.
+    pub mass_error: Option<f64>,
+    /// How many other robots share the target now.
+    pub teammates: usize,
+    /// The others that do not, and what is wrong with their poses.
+    pub missing: Vec<(String, StopCause)>,
+    /// Its proximal point.
+    pub goal: Option<Point>,
+    /// The convex polygons that it serves.
+    pub cell: Vec<Polygon>,
+}

@@ -1,0 +1,139 @@
+//! Real agents driving a simulated world, in step and faster than real time.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::World;
+use crate::agent::{Agent, Event, PlanRequest, PlanResult, Time, nanoseconds, seconds};
+use crate::coverage::Planner;
+use crate::density::{Point, Pose, Target};
+use crate::motion::Twist;
+use crate::params::{ParamError, Params, PoseType};
+
+/// Is shown everything that the agents are, in order. `()` looks away.
+pub trait Observer {
+    fn event(&mut self, _robot: usize, _now: Time, _event: &Event) {}
+    fn tick(&mut self, _robot: usize, _now: Time, _command: Twist) {}
+}
+
+impl Observer for () {}
+
+/// What runs on one robot's computer.
+struct Computer {
+    name: String,
+    agent: Agent,
+    planner: Planner,
+    request: Option<PlanRequest>,
+    /// A plan takes one period to arrive.
+    answer: Option<PlanResult>,
+}
+
+/// A fleet in which each agent hears each pose, or loses it, on its own.
+pub struct Simulation {
+    world: World,
+    computers: Vec<Computer>,
+    frame: String,
+    /// What every agent is told at the next step.
+    news: Vec<Event>,
+    period: Time,
+    now: Time,
+    plans: usize,
+}
+
+impl Simulation {
+    /// The parameters that the agents of `robots` run with: poses come in the target's frame.
+    pub fn agent_params(robots: &[(String, Pose)], params: &Params) -> Params {
+        let mut params = params.clone();
+        params.robots = robots.iter().map(|(name, _)| name.clone()).collect();
+        (params.pose_type, params.pose_starts) = (PoseType::PoseStamped, Vec::new());
+        params
+    }
+
+    pub fn new(
+        target: Arc<Target>,
+        robots: &[(String, Pose)],
+        params: &Params,
+        seed: u64,
+    ) -> Result<Self, ParamError> {
+        let params = Self::agent_params(robots, params);
+        let computer = |name: &String| {
+            let (agent, planner) = (Agent::new(name, params.clone())?, Planner::default());
+            Ok(Computer { name: name.clone(), agent, planner, request: None, answer: None })
+        };
+        let mut world = World::new(robots, &params, seed)?;
+        world.advance(0);
+        Ok(Self {
+            world,
+            computers: params.robots.iter().map(computer).collect::<Result<_, ParamError>>()?,
+            frame: target.frame.clone(),
+            news: vec![Event::Target(target)],
+            period: nanoseconds(1.0 / params.rate),
+            now: 0,
+            plans: 0,
+        })
+    }
+
+    /// Tells every agent something at the next step.
+    pub fn broadcast(&mut self, event: Event) {
+        self.news.push(event);
+    }
+
+    /// One control period: poses arrive, agents command, bodies move.
+    pub fn step(&mut self, observer: &mut impl Observer) {
+        let (now, news) = (self.now, std::mem::take(&mut self.news));
+        self.world.measure();
+        let arrivals = self.world.arrivals();
+        for robot in 0..self.computers.len() {
+            let mut events = news.clone();
+            events.extend(self.computers[robot].answer.take().map(Event::Plan));
+            for heard in arrivals.iter().filter(|_| !self.world.loses_message()) {
+                let (robot, frame) = (self.computers[heard.robot].name.clone(), self.frame.clone());
+                events.push(Event::Pose { robot, stamp: heard.stamp, frame, pose: heard.pose });
+            }
+            let computer = &mut self.computers[robot];
+            for event in events {
+                observer.event(robot, now, &event);
+                computer.agent.handle(now, event);
+            }
+            let tick = computer.agent.tick(now);
+            observer.tick(robot, now, tick.command);
+            self.world.command(robot, tick.command);
+            computer.request = tick.request;
+        }
+        self.solve_requests();
+        self.now += self.period;
+        self.world.advance(self.now);
+    }
+
+    fn solve_requests(&mut self) {
+        let asking: Vec<_> = self.computers.iter_mut().filter(|c| c.request.is_some()).collect();
+        self.plans += asking.len();
+        asking.into_par_iter().for_each(|Computer { planner, request, answer, .. }| {
+            *answer = request.take().map(|request| request.solve(planner));
+        });
+    }
+
+    /// The simulated time.
+    pub fn seconds(&self) -> f64 {
+        seconds(self.now)
+    }
+
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    pub fn agents(&self) -> impl ExactSizeIterator<Item = &Agent> {
+        self.computers.iter().map(|computer| &computer.agent)
+    }
+
+    /// The true positions.
+    pub fn positions(&self) -> Vec<Point> {
+        self.world.bodies().map(|body| body.pose.position).collect()
+    }
+
+    /// How many plans the fleet has asked for.
+    pub fn plans(&self) -> usize {
+        self.plans
+    }
+}
