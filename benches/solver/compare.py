@@ -1,0 +1,120 @@
+"""Runs our solver and its peers side by side on one core, and prints the ratios."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+
+import numpy as np
+import peers
+from peers import Array, Timings
+
+# (x, y, sigma, peak) on the unit square.
+GAUSSIANS = [(0.25, 0.3, 0.08, 1.0), (0.7, 0.35, 0.12, 0.7), (0.5, 0.75, 0.1, 0.5)]
+
+
+def mixture(side: int) -> Array:
+    x, y = np.meshgrid(*[(np.arange(side) + 0.5) / side] * 2)
+    bells = (peak * np.exp(-((x - a) ** 2 + (y - b) ** 2) / (2 * s * s)) for a, b, s, peak in GAUSSIANS)
+    return np.asarray(0.01 + sum(bells))
+
+
+def site_pairs(count: int, pairs: int) -> list[Array]:
+    """Uniform random sites, each set followed by the same after a small move."""
+    random = np.random.default_rng(count)
+    frames = []
+    for _ in range(pairs):
+        sites = random.random((count, 2))
+        frames += [sites, sites + random.uniform(-1, 1, sites.shape) * 0.001 / np.sqrt(count)]
+    return frames
+
+
+def ours(work: str, image: Array, frames: list[Array], resolution: float | None = None) -> Timings:
+    with tempfile.NamedTemporaryFile() as target:
+        image.astype("<f8").tofile(target.name)
+        job = {
+            "work": work,
+            "target": target.name,
+            "resolution": resolution or 1 / len(image),
+            "frames": [frame.tolist() for frame in frames],
+        }
+        printed = subprocess.check_output([sys.argv[1], "--job"], input=json.dumps(job), text=True)
+    return Timings(**json.loads(printed))
+
+
+def median(seconds: list[float]) -> float:
+    finished = [value for value in seconds if not np.isnan(value)]
+    return float(np.median(finished)) if finished else float("inf")
+
+
+def milliseconds(seconds: float) -> str:
+    return "fails" if np.isinf(seconds) else f"{float(f'{1e3 * seconds:.3g}'):,g}"
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def check_agreement(name: str, mine: Timings, theirs: Timings, tolerance: float) -> None:
+    difference = np.nanmax(np.abs(np.divide(theirs.objectives, mine.objectives) - 1))
+    if not difference <= tolerance:
+        sys.exit(f"{name}'s objective differs from ours by {difference:.1e}")
+
+
+def transport() -> None:
+    header("Transport", "Ours, ms", "pysdot, ms", "sdot, ms", "Ratio", "Our peak, MB")
+    for count, pairs in [(10, 5), (100, 5), (1000, 3), (10_000, 1), (100_000, 1)]:
+        name, image = ("mixture", mixture(256)) if count < 100_000 else ("uniform", np.ones((1, 1)))
+        frames = site_pairs(count, pairs)
+        mine, others = ours("solve", image, frames), []
+        for peer in (peers.pysdot, peers.sdot):
+            others.append(peer(image, frames))
+            check_agreement(peer.__name__, mine, others[-1], 1e-5)
+        for offset, start in enumerate(["Cold", "Warm"]):
+            times = [median(timings.seconds[offset::2]) for timings in (mine, *others)]
+            ratio = f"{min(times[1:]) / times[0]:,.1f}"
+            row(f"{start}, {name}, N = {count:,}", *map(milliseconds, times), ratio, f"{mine.peak_megabytes:.0f}")
+
+
+def coverage() -> None:
+    header("32 robots, 1024² target", "Ours, ms", "99th percentile", "coverage-control, ms", "Ratio", "Our peak, MB")
+    image, frames, theirs = peers.coverage_control(50, np.random.default_rng(1))
+    lloyd = ours("lloyd", image, frames, 1.0)
+    # It gives each pixel whole to one robot, and adds up in single precision.
+    check_agreement("coverage-control", lloyd, theirs, 1e-2)
+    # The same world with 5 cm pixels, which suits the default bandwidth.
+    packed = 1 + 0.4 * np.array([divmod(robot, 6) for robot in range(32)])
+    for name, mine in [
+        ("`lloyd` step", lloyd),
+        ("Default plan, spread start", ours("plan", image, [frames[0] * 0.05], 0.05)),
+        ("Default plan, packed start", ours("plan", image, [packed], 0.05)),
+    ]:
+        times = [median(mine.seconds), float(np.percentile(mine.seconds, 99)), median(theirs.seconds)]
+        row(name, *map(milliseconds, times), f"{times[2] / times[0]:.1f}", f"{mine.peak_megabytes:.0f}")
+
+
+def scaling() -> None:
+    def cost(side: int, count: int) -> Array:
+        seconds = ours("solve", mixture(side), site_pairs(count, max(2, min(50, 30_000 // count)))).seconds
+        return np.array([median(seconds[0::2]), median(seconds[1::2])])
+
+    header("Ten times the …", "Cost, cold", "Cost, warm")
+    for side in (256, 810):
+        larger = round(side * 10**0.5)
+        row(f"Pixels, {side}² to {larger}², N = 100", *(f"{x:.1f}" for x in cost(larger, 100) / cost(side, 100)))
+    for count in (10, 100, 1000, 10_000):
+        row(f"Sites, {count:,} to {10 * count:,}", *(f"{x:.1f}" for x in cost(256, 10 * count) / cost(256, count)))
+
+
+if __name__ == "__main__":
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    parts = {"transport": transport, "coverage": coverage, "scaling": scaling}
+    for part in sys.argv[2:] or parts:
+        parts[part]()

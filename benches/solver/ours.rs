@@ -1,0 +1,111 @@
+//! Our side of `scripts/bench`: takes one job as JSON on standard input and prints its timings.
+
+use std::io::IsTerminal;
+
+use cpu_time::ThreadTime;
+use proximal_coverage::{Density, Layout, Objective, Params, Planner, Point, Pose, Scheme, Solver};
+use serde::{Deserialize, Serialize};
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Deserialize)]
+struct Job {
+    work: Work,
+    /// A square of little-endian `f64` weights.
+    target: std::path::PathBuf,
+    resolution: f64,
+    /// Sets of sites.
+    frames: Vec<Vec<[f64; 2]>>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Work {
+    /// Each pair of frames: a cold solve, then a warm one.
+    Solve,
+    /// Each frame: one Lloyd step of all robots.
+    Lloyd,
+    /// From the first frame: default plans while the fleet drives.
+    Plan,
+}
+
+#[derive(Default, Serialize)]
+struct Timings {
+    seconds: Vec<f64>,
+    objectives: Vec<f64>,
+    peak_megabytes: f64,
+}
+
+impl Timings {
+    fn time<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let start = ThreadTime::now();
+        let result = work();
+        self.seconds.push(start.elapsed().as_secs_f64());
+        result
+    }
+}
+
+fn frozen(objective: Objective) -> Params {
+    let mut params = Params::default();
+    (params.objective, params.proximal_scheme) = (objective, Scheme::Frozen);
+    params
+}
+
+/// Every robot moves up to a pixel between plans. Four of them are timed.
+fn drive(target: &Density, mut fleet: Vec<Point>, timings: &mut Timings) -> Outcome<()> {
+    let (mut leader, mut planners) = (Planner::default(), vec![Planner::default(); 4]);
+    for _ in 0..250 {
+        for (planner, robot) in planners.iter_mut().zip((0..).step_by(fleet.len() / 4)) {
+            timings.time(|| planner.plan(target, &Params::default(), &fleet, robot))?;
+        }
+        let goals = leader.step(target, &frozen(Objective::Kernel), &fleet)?;
+        for (robot, goal) in fleet.iter_mut().zip(goals) {
+            *robot += (goal - *robot).cap_magnitude(target.layout().resolution);
+        }
+    }
+    Ok(())
+}
+
+fn peak_megabytes() -> Outcome<f64> {
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).ok_or("no VmHWM")?;
+    Ok(peak.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0 / 1e6)
+}
+
+fn main() -> Outcome<()> {
+    if std::io::stdin().is_terminal() || !std::env::args().any(|argument| argument == "--job") {
+        eprintln!("Run scripts/bench, which gives this program its jobs.");
+        return Ok(());
+    }
+    let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
+    let bytes = std::fs::read(&job.target)?;
+    let weights: Vec<f64> = bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
+    let side = weights.len().isqrt();
+    let layout = Layout { width: side, height: side, resolution: job.resolution, origin: Pose::default() };
+    let target = Density::new(layout, &weights)?;
+    let frames: Vec<Vec<Point>> = job.frames.iter().map(|frame| frame.iter().map(|&site| site.into()).collect()).collect();
+
+    let mut timings = Timings::default();
+    match job.work {
+        Work::Solve => {
+            for pair in frames.chunks(2) {
+                let mut solver = Solver::default();
+                for sites in pair {
+                    let partition = timings.time(|| solver.solve(&target, sites))?;
+                    timings.objectives.push(partition.cost);
+                }
+            }
+        }
+        Work::Lloyd => {
+            let (mut planner, params) = (Planner::default(), frozen(Objective::Lloyd));
+            for fleet in &frames {
+                timings.time(|| planner.step(&target, &params, fleet))?;
+                timings.objectives.push(planner.evaluate(&target, &params, fleet)?.objective);
+            }
+        }
+        Work::Plan => drive(&target, frames[0].clone(), &mut timings)?,
+    }
+    timings.peak_megabytes = peak_megabytes()?;
+    println!("{}", serde_json::to_string(&timings)?);
+    Ok(())
+}
