@@ -25,8 +25,10 @@ mod replay;
 #[cfg(feature = "ros")]
 mod ros;
 
+pub use agent::{Agent, Event, PlanRequest, PlanResult, State, Status, StopCause, Tick, Time};
 pub use coverage::{Evaluation, Functional, Plan, Planner, Share, TransportCost};
 pub use density::{Density, Grid, GridError, Layout, Point, Polygon, Pose, Target, Vector};
+pub use motion::Twist;
 pub use params::{DriveModel, Objective, ParamError, Params, PoseType, Scheme, Value};
 pub use transport::{Partition, SolveError, Solver};
 

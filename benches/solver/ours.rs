@@ -79,11 +79,14 @@ fn main() -> Outcome<()> {
     }
     let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
     let bytes = std::fs::read(&job.target)?;
-    let weights: Vec<f64> = bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
+    let weights: Vec<f64> =
+        bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
     let side = weights.len().isqrt();
-    let layout = Layout { width: side, height: side, resolution: job.resolution, origin: Pose::default() };
+    let layout =
+        Layout { width: side, height: side, resolution: job.resolution, origin: Pose::default() };
     let target = Density::new(layout, &weights)?;
-    let frames: Vec<Vec<Point>> = job.frames.iter().map(|frame| frame.iter().map(|&site| site.into()).collect()).collect();
+    let frames: Vec<Vec<Point>> =
+        job.frames.iter().map(|frame| frame.iter().map(|&site| site.into()).collect()).collect();
 
     let mut timings = Timings::default();
     match job.work {

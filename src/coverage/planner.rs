@@ -9,7 +9,7 @@ use crate::params::{Params, Scheme};
 use crate::transport::SolveError;
 
 /// Evaluations that one robot's plan may spend. It plans again soon, from where it stopped.
-const PLAN_BUDGET: usize = 12;
+const PLAN_BUDGET: usize = 20;
 
 /// Evaluations after which a step that must be solved is given up.
 const STEP_BUDGET: usize = 2000;

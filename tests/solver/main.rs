@@ -1,5 +1,6 @@
 //! The solver and the proximal steps, against values known independently.
 
+mod cases;
 mod closed_forms;
 mod hard;
 mod problems;

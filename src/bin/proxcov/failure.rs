@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use proximal_coverage::SolveError;
 use proximal_coverage::internal::density::GridError;
 use proximal_coverage::internal::files::{FileError, one_line};
 use proximal_coverage::internal::params::ParamError;
@@ -42,6 +43,12 @@ macro_rules! bad_input {
     )*};
 }
 bad_input!(FileError, ParamError, GridError);
+
+impl From<SolveError> for Failure {
+    fn from(error: SolveError) -> Self {
+        if matches!(error, SolveError::Input(_)) { Self::input(error) } else { Self::failed(error) }
+    }
+}
 
 impl From<clap::Error> for Failure {
     /// Keeps the cause and any tip, and leaves the usage to `--help`.

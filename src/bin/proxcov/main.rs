@@ -3,6 +3,7 @@
 mod check;
 mod common;
 mod failure;
+mod step;
 
 use std::process::ExitCode;
 
@@ -17,12 +18,15 @@ pub(crate) use failure::Failure;
 #[command(name = "proxcov", version)]
 #[command(after_help = "Exit status: 0 done, 1 a check or solve failed, 2 bad input.")]
 enum Command {
+    /// Evaluate the objective and take one proximal step
+    Step(step::Args),
     /// Say how a map, target, CSV, parameter file or bag is understood
     Check(check::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::try_parse() {
+        Ok(Command::Step(args)) => step::run(args),
         Ok(Command::Check(args)) => check::run(args),
         Err(error) => match error.kind() {
             ErrorKind::DisplayHelp
