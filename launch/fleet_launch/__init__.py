@@ -1,0 +1,1 @@
+"""The logic of the launch files. Only `actions` needs ROS."""

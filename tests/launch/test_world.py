@@ -1,0 +1,103 @@
+"""The world and the bridge that gazebo.launch.py writes."""
+
+import math
+import shlex
+import shutil
+import subprocess
+import xml.etree.ElementTree as xml
+
+import pytest
+import yaml
+from fleet_launch import gazebo
+from fleet_launch.package import BadArgument
+from planned import ROOT, arguments
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "a folder").mkdir()
+    return tmp_path / "a folder"
+
+
+def numbers(element, path):
+    return [float(word) for word in element.findtext(path).split()]
+
+
+def robots_in(folder):
+    return xml.parse(folder / "world.sdf").findall("world/model[plugin]")
+
+
+def test_the_bridge_joins_each_model_to_its_agent(reader, folder):
+    nodes, gz_args = gazebo.plan(arguments(robots=7, gui="false"), reader, folder)
+    assert shlex.split(gz_args) == ["-r", "-s", str(folder / "world.sdf")]
+    with open(nodes[0].parameters["config_file"]) as file:
+        entries = yaml.safe_load(file)
+    ends = {
+        entry["ros_topic_name"]: (entry["gz_topic_name"], entry["direction"]) for entry in entries
+    }
+    assert len(ends) == len(entries) == 15
+    assert ends["/clock"] == ("/clock", "GZ_TO_ROS")
+    for model, agent in zip(robots_in(folder), nodes[2:], strict=True):
+        drive, pose = model.findall("plugin")
+        pose_topic = agent.parameters["pose.topic"].format(robot=agent.namespace)
+        assert model.get("name") == agent.namespace
+        assert ends[f"/{agent.namespace}/cmd_vel"] == (drive.findtext("topic"), "ROS_TO_GZ")
+        assert ends[pose_topic] == (pose.findtext("odom_topic"), "GZ_TO_ROS")
+        assert drive.findtext("odom_topic") != pose.findtext("odom_topic")
+        assert pose.findtext("odom_frame") == nodes[1].parameters["frame"]
+
+
+def test_robots_start_in_the_middle_of_the_target(reader, folder):
+    target = folder / "far.yaml"
+    shapes = "gaussians: [{mean: [101, 52], sigma: 1}]"
+    target.write_text(f"{{origin: [100, 50], size: [4, 8], resolution: 0.5, {shapes}}}")
+    gazebo.plan(arguments(robots=1, target=target), reader, folder)
+    assert [numbers(model, "pose")[:2] for model in robots_in(folder)] == [[102, 54]]
+
+
+def test_robots_start_where_a_file_says_unless_they_overlap(reader, folder):
+    file = folder / "starts.csv"
+    file.write_text("x,y,yaw\n1,2,3\n")
+    gazebo.plan(arguments(positions=file), reader, folder)
+    assert [numbers(model, "pose") for model in robots_in(folder)] == [[1, 2, 0, 0, 0, 3]]
+    file.write_text("x,y\n1,2\n1.2,2\n")
+    with pytest.raises(BadArgument, match="robot1 and robot2 overlap"):
+        gazebo.plan(arguments(positions=file), reader, folder)
+
+
+def test_the_drive_and_the_safety_radius_fit_the_body(reader):
+    model = xml.parse(ROOT / "gazebo/robot.sdf").find("model")
+    drive, wheels = model.find("plugin"), []
+    for side in ("left_joint", "right_joint"):
+        link = model.findtext(f"joint[@name='{drive.findtext(side)}']/child")
+        wheels.append(model.find(f"link[@name='{link}']"))
+        assert numbers(wheels[-1], "collision//radius") == numbers(drive, "wheel_radius")
+    left, right = (numbers(wheel, "pose")[1] for wheel in wheels)
+    assert [left - right] == numbers(drive, "wheel_separation")
+    reaches = [
+        math.hypot(*numbers(part if part.findtext("pose") else link, "pose")[:2])
+        + numbers(part, ".//radius")[0]
+        for link in model.findall("link")
+        for part in link.findall("collision")
+    ]
+    safety_radius = reader.parameters(arguments()["params_file"])["safety.radius"]
+    assert max(reaches) == gazebo.RADIUS < safety_radius
+
+
+def test_sdformat_accepts_the_files(reader, folder):
+    tools = filter(shutil.which, ["gz", "ign"])
+    tool = next((tool for tool in tools if "--check" in output(tool, "sdf", "--help")), None)
+    if not tool:
+        pytest.skip("sdformat's checker is not installed")
+    gazebo.plan(arguments(robots="ada,lab/bo"), reader, folder)
+    # It can exit 0 after an error, so only its words count.
+    for file in (ROOT / "gazebo/robot.sdf", ROOT / "gazebo/world.sdf", folder / "world.sdf"):
+        assert output(tool, "sdf", "--check", file) == "Valid."
+    broken = folder / "broken.sdf"
+    broken.write_text((folder / "world.sdf").read_text().replace("<child>left", "<child>no"))
+    assert "no_wheel" in output(tool, "sdf", "--check", broken)
+
+
+def output(*command):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    return (done.stdout + done.stderr).strip()
