@@ -1,5 +1,6 @@
 //! Maps, targets, positions, parameter files and bags.
 
+pub mod bag;
 mod content;
 mod error;
 mod limits;
@@ -22,6 +23,6 @@ mod yaml;
 pub use content::{Content, inspect, read_floor_plan, read_target};
 pub use error::{FileError, Loaded, one_line};
 pub use param_file::ParamFile;
-pub use param_value::parse_override;
+pub use param_value::{parse_override, to_json};
 pub use positions::read_positions;
 pub use tuning::{NODE_PARAMETERS, Tuning, build_params, is_agent_parameter};

@@ -22,6 +22,17 @@ pub fn parse_override(text: &str) -> Result<(String, Value), ParamError> {
     Ok((name.to_lowercase(), value))
 }
 
+/// A value as JSON, where numbers that are not finite are null.
+pub fn to_json(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Bool(value) => (*value).into(),
+        Value::Integer(value) => (*value).into(),
+        Value::Real(value) => (*value).into(),
+        Value::Text(text) => text.as_str().into(),
+        Value::List(items) => items.iter().map(to_json).collect(),
+    }
+}
+
 pub(super) fn from_node(node: &Node) -> Outcome<Value> {
     refuse_alias(node)?;
     match &node.kind {

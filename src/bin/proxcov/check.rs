@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use proximal_coverage::internal::density::{Grid, Layout, Pose};
-use proximal_coverage::internal::files::{self, Content, ParamFile, one_line};
+use proximal_coverage::internal::files::bag::{Bag, Contents, Topic, is_journal};
+use proximal_coverage::internal::files::{self, Content, ParamFile, one_line, to_json};
 use proximal_coverage::internal::params::{Params, Value};
 use serde_json::{Map, json};
 
@@ -30,6 +31,10 @@ struct Findings {
 pub fn run(args: Args) -> Result<(), Failure> {
     args.common.params()?;
     let mut found = Findings::default();
+    if Bag::is_one(&args.file) {
+        found.bag(&Common::accept(Bag::open(&args.file)?.contents()?));
+        return args.common.print(&found.json, || found.lines.join("\n"));
+    }
     match Common::accept(files::inspect(&args.file)?) {
         Content::Map { grid, looks_like_floor_plan } => {
             found.kind("map", "A Nav2 map");
@@ -94,6 +99,23 @@ impl Findings {
         }
     }
 
+    fn bag(&mut self, contents: &Contents) {
+        let (messages, seconds) = (contents.messages(), contents.seconds());
+        self.kind("bag", &format!("A bag of {messages} messages over {seconds:.1} s"));
+        self.set("messages", messages);
+        self.set("duration", seconds);
+        let topics = contents.topics.iter();
+        let describe = |t: &Topic| json!({"name": t.name, "type": t.kind, "count": t.count});
+        self.set("topics", Vec::from_iter(topics.clone().map(describe)));
+        let width = topics.clone().map(|topic| topic.name.len()).max().unwrap_or(0);
+        for Topic { name, kind, count } in topics.clone() {
+            self.say(format!("  {count:>9}  {name:<width$}  {kind}"));
+        }
+        if contents.topics.iter().any(is_journal) {
+            self.say("It holds all that its agents were told, so it replays exactly.");
+        }
+    }
+
     fn positions(&mut self, robots: &[(String, Pose)]) {
         let describe = |(name, Pose { position, yaw }): &(String, Pose)| json!({"name": name, "position": [position.x, position.y], "yaw": yaw});
         self.set("robots", Vec::from_iter(robots.iter().map(describe)));
@@ -115,6 +137,7 @@ impl Findings {
         }
         tuning.unused_blocks(&robots).iter().for_each(warn);
         let first = tuning.for_fleet()?;
+        first.warnings().iter().for_each(warn);
         self.kind("parameters", "A parameter file");
         self.set("parameters", to_object(first.values()));
         self.changes(
@@ -147,9 +170,7 @@ impl Findings {
 }
 
 fn to_object(values: Vec<(&str, Value)>) -> serde_json::Value {
-    // A value prints as the part of YAML that is also JSON.
-    let to_json = |value: Value| serde_json::from_str(&value.to_string()).unwrap_or_default();
-    Map::from_iter(values.into_iter().map(|(name, value)| (name.into(), to_json(value)))).into()
+    Map::from_iter(values.into_iter().map(|(name, value)| (name.into(), to_json(&value)))).into()
 }
 
 /// Rounds off what arithmetic leaves in the last digits.

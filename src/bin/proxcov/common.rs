@@ -46,7 +46,9 @@ impl Common {
         let tuning = self.tuning()?;
         let first = tuning.robots()?.into_iter().next().unwrap_or_else(|| "robot1".into());
         tuning.unused_blocks(&[first]).iter().for_each(warn);
-        Ok(tuning.for_fleet()?)
+        let params = tuning.for_fleet()?;
+        params.warnings().iter().for_each(warn);
+        Ok(params)
     }
 
     /// Prints a command's result: `json` with `--json`, or else `text`.

@@ -1,1 +1,38 @@
-//! Tests of the readers.
+//! Tests of the readers, on files that they write.
+
+mod damage;
+mod maps;
+mod mixtures;
+mod parameters;
+mod tables;
+mod texts;
+
+use std::fmt::{Debug, Display};
+use std::path::PathBuf;
+
+/// A temporary folder.
+pub(super) struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::write(self.path(name), content).unwrap();
+        self.path(name)
+    }
+}
+
+/// Asserts a refusal of one line that holds `cause`.
+#[track_caller]
+pub(super) fn assert_refused<T: Debug, E: Display>(outcome: Result<T, E>, cause: &str) {
+    let message = outcome.map(|value| panic!("read as {value:?}")).unwrap_err().to_string();
+    assert!(message.contains(cause) && !message.contains('\n'), "no '{cause}' in: {message}");
+}
+
+pub(super) use damage::{damaged, seeded};

@@ -1,0 +1,195 @@
+//! The journal: an agent's inputs, to the last bit, as JSON on a `std_msgs/String` topic.
+//!
+//! Standard messages cannot say when a plan arrived, and they round yaws and resolutions.
+//! To record a new [`Event`], give it an [`Entry`] and an arm in `Entry::of` and `Entry::event`.
+//! A grid's cells travel on a topic of their own, ahead of the entry that places them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::agent::{Event, Time};
+use crate::density::{Grid, GridError, Layout, Pose, Target};
+use crate::files::error::{Outcome, Problem};
+use crate::params::{Params, Value};
+
+/// Raise it when an entry changes its meaning, or a new one must not be skipped.
+pub(super) const FORMAT: u32 = 1;
+
+/// Below each robot's namespace.
+pub(super) const JOURNAL_TOPIC: &str = "/coverage/journal";
+pub(super) const COMMAND_TOPIC: &str = "/cmd_vel";
+
+pub(super) const TARGET_TOPIC: &str = "/target_density";
+
+/// A journal's first message. Each later one is a list of [`Line`]s.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Heading {
+    pub format: u32,
+    #[serde(default)]
+    pub robot: String,
+    #[serde(default)]
+    pub parameters: Settings,
+}
+
+pub(super) type Line = (Time, Entry);
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Entry {
+    Pose {
+        robot: String,
+        stamp: Time,
+        frame: String,
+        pose: [Real; 3],
+    },
+    Transform {
+        robot: Option<String>,
+        stamp: Time,
+        parent: String,
+        child: String,
+        translation: [Real; 3],
+        rotation: [Real; 4],
+        is_static: bool,
+    },
+    Target(Placement),
+    Parameters(Settings),
+    Enable(bool),
+    /// The outstanding plan arrived. A replay solves it again.
+    Plan,
+    /// Ends its message. The command follows on [`COMMAND_TOPIC`].
+    Tick,
+}
+
+impl Entry {
+    pub fn of(event: Event) -> Self {
+        match event {
+            Event::Pose { robot, stamp, frame, pose } => {
+                Self::Pose { robot, stamp, frame, pose: reals(pose) }
+            }
+            Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
+                let (translation, rotation) = (translation.map(Real), rotation.map(Real));
+                Self::Transform { robot, stamp, parent, child, translation, rotation, is_static }
+            }
+            Event::Target(target) => Self::Target(Placement::of(&target.frame, &target.grid)),
+            Event::Parameters(params) => Self::Parameters(Settings::of(&params)),
+            Event::Enable(is_enabled) => Self::Enable(is_enabled),
+            Event::Plan(_) => Self::Plan,
+        }
+    }
+
+    /// `None` for a plan or a tick, which only the agent can fill in.
+    pub fn event(self, grids: &mut Grids) -> Outcome<Option<Event>> {
+        Ok(Some(match self {
+            Self::Pose { robot, stamp, frame, pose: [x, y, yaw] } => {
+                Event::Pose { robot, stamp, frame, pose: Pose::new(x.0, y.0, yaw.0) }
+            }
+            Self::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
+                let (translation, rotation) = (translation.map(|n| n.0), rotation.map(|n| n.0));
+                Event::Transform { robot, stamp, parent, child, translation, rotation, is_static }
+            }
+            Self::Target(placement) => Event::Target(grids.target(placement)?),
+            Self::Parameters(settings) => Event::Parameters(settings.params()?),
+            Self::Enable(is_enabled) => Event::Enable(is_enabled),
+            Self::Plan | Self::Tick => return Ok(None),
+        }))
+    }
+}
+
+/// Where the latest grid of a topic lies.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(super) struct Placement {
+    frame: String,
+    resolution: f64,
+    origin: [Real; 3],
+}
+
+impl Placement {
+    fn of(frame: &str, grid: &Grid) -> Self {
+        let layout = grid.layout();
+        Self { frame: frame.into(), resolution: layout.resolution, origin: reals(layout.origin) }
+    }
+}
+
+/// The latest cells of each grid topic.
+#[derive(Default)]
+pub(super) struct Grids {
+    latest: BTreeMap<String, (Layout, Vec<i8>)>,
+    /// Built once for all the agents of a bag.
+    target: Option<Arc<Target>>,
+}
+
+impl Grids {
+    pub fn receive(&mut self, topic: &str, layout: Layout, cells: &[u8]) {
+        self.latest.insert(topic.into(), (layout, cells.iter().map(|cell| *cell as i8).collect()));
+        self.target = None;
+    }
+
+    fn place(&self, topic: &str, placement: &Placement) -> Result<Grid, GridError> {
+        let (layout, cells) = self.latest.get(topic).ok_or(GridError::Empty)?;
+        let (resolution, [x, y, yaw]) = (placement.resolution, placement.origin);
+        Grid::new(
+            Layout { resolution, origin: Pose::new(x.0, y.0, yaw.0), ..*layout },
+            cells.clone(),
+        )
+    }
+
+    fn target(&mut self, placement: Placement) -> Outcome<Arc<Target>> {
+        let target = match self.target.take() {
+            Some(built) if Placement::of(&built.frame, &built.grid) == placement => built,
+            _ => Arc::new(Target::new(&placement.frame, self.place(TARGET_TOPIC, &placement)?)?),
+        };
+        Ok(Arc::clone(self.target.insert(target)))
+    }
+}
+
+/// Every parameter by name. One that a later version adds keeps its default.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Settings(BTreeMap<String, serde_json::Value>);
+
+impl Settings {
+    pub fn of(params: &Params) -> Self {
+        let values = params.values().into_iter();
+        Self(values.map(|(name, value)| (name.into(), crate::files::to_json(&value))).collect())
+    }
+
+    pub fn params(&self) -> Outcome<Params> {
+        fn from_json(json: &serde_json::Value) -> Value {
+            (json.as_bool().map(Value::Bool))
+                .or_else(|| json.as_i64().map(Value::Integer))
+                .or_else(|| json.as_f64().map(Value::Real))
+                .or_else(|| {
+                    json.as_array().map(|all| Value::List(all.iter().map(from_json).collect()))
+                })
+                .unwrap_or_else(|| Value::Text(json.as_str().unwrap_or_default().into()))
+        }
+        let mut params = Params::default();
+        for (name, json) in &self.0 {
+            params.set(name, &from_json(json)).map_err(|error| Problem(error.to_string()))?;
+        }
+        Ok(params)
+    }
+}
+
+/// A number that may not be finite. JSON has none such, so those become text.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Real(f64);
+
+fn reals(pose: Pose) -> [Real; 3] {
+    [pose.position.x, pose.position.y, pose.yaw].map(Real)
+}
+
+impl Serialize for Real {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        if self.0.is_finite() { out.serialize_f64(self.0) } else { out.collect_str(&self.0) }
+    }
+}
+
+impl<'de> Deserialize<'de> for Real {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let json = serde_json::Value::deserialize(input)?;
+        let number = json.as_f64().or_else(|| json.as_str()?.parse().ok());
+        number.map(Self).ok_or_else(|| serde::de::Error::custom("not a number"))
+    }
+}

@@ -1,0 +1,57 @@
+//! Puts messages in order of log time, holding back no more than the bag's disorder needs.
+
+use std::collections::BTreeMap;
+
+use super::reader::{Bag, Message, Topic};
+use crate::files::error::FileError;
+use crate::files::limits::REORDER_BYTES;
+
+/// How far a message can be stored behind a later one. A first reading measures it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Disorder {
+    latest: Option<i64>,
+    nanoseconds: i64,
+}
+
+impl Disorder {
+    pub fn note(&mut self, log_time: i64) {
+        let latest = self.latest.map_or(log_time, |latest| latest.max(log_time));
+        self.nanoseconds = self.nanoseconds.max(latest.saturating_sub(log_time));
+        self.latest = Some(latest);
+    }
+}
+
+/// What keeping a message costs beside its data.
+const OVERHEAD_BYTES: usize = 64;
+
+impl Bag {
+    /// As [`Self::read`], but by log time. Messages of the same time keep their order.
+    pub fn read_in_order<E: From<FileError>>(
+        &self,
+        disorder: Disorder,
+        wanted: impl Fn(&Topic) -> bool,
+        mut visit: impl FnMut(Message) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut held = BTreeMap::new();
+        let (mut serial, mut bytes) = (0_u64, 0);
+        self.read(wanted, |_, message| {
+            serial += 1;
+            bytes += message.data.len() + OVERHEAD_BYTES;
+            held.insert((message.log_time, serial), (message.topic, message.data.to_vec()));
+            let settled = message.log_time.saturating_sub(disorder.nanoseconds);
+            while let Some(first) = held.first_entry().filter(|first| first.key().0 <= settled) {
+                let ((log_time, _), (topic, data)) = first.remove_entry();
+                bytes -= data.len() + OVERHEAD_BYTES;
+                visit(Message { topic, log_time, data: &data })?;
+            }
+            if bytes > REORDER_BYTES {
+                let problem = "the messages are far out of order: sort it with ros2 bag convert";
+                return Err(FileError::new(self.path(), problem).into());
+            }
+            Ok::<(), E>(())
+        })?;
+        (held.into_iter()).try_for_each(|((log_time, _), (topic, data))| {
+            visit(Message { topic, log_time, data: &data })
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! Lays out what agents were told and what they commanded as a bag's topics.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::decode::Transform;
+use super::encode::{self, Encoded};
+use super::journal::{
+    COMMAND_TOPIC, Entry, FORMAT, Heading, JOURNAL_TOPIC, Line, Settings, TARGET_TOPIC,
+};
+use super::output::Output;
+use crate::agent::{Event, Time};
+use crate::density::Target;
+use crate::files::FileError;
+use crate::motion::Twist;
+use crate::params::Params;
+
+/// A journal's message ends at a tick, or else at this many lines.
+const MAX_LINES: usize = 4096;
+
+struct Journal {
+    namespace: String,
+    /// Written with the first lines, which give it a time.
+    heading: Option<Heading>,
+    lines: Vec<Line>,
+}
+
+pub(super) struct Scribe {
+    output: Output,
+    journals: HashMap<usize, Journal>,
+    namespaces: Namespaces,
+    /// The stamp of each robot's last pose on its own topic.
+    newest_poses: HashMap<String, Time>,
+    target: Option<Arc<Target>>,
+    now: Time,
+    /// By how much the agents' clock has jumped back in all.
+    rewound: Time,
+    log_time: Time,
+}
+
+impl Scribe {
+    pub fn new(output: Output) -> Self {
+        let (journals, namespaces, newest_poses) = Default::default();
+        let (now, rewound, log_time) = (0, 0, -1);
+        Self { output, journals, namespaces, newest_poses, target: None, now, rewound, log_time }
+    }
+
+    pub fn start(&mut self, agent: usize, robot: String, params: &Params) {
+        let namespace = self.namespaces.of(&robot);
+        let heading = Some(Heading { format: FORMAT, robot, parameters: Settings::of(params) });
+        self.journals.insert(agent, Journal { namespace, heading, lines: Vec::new() });
+    }
+
+    pub fn event(&mut self, agent: usize, now: Time, event: Event) -> Result<(), FileError> {
+        self.observe_clock(now);
+        self.publish(&event)?;
+        self.note(agent, now, Entry::of(event))
+    }
+
+    pub fn tick(&mut self, agent: usize, now: Time, command: Twist) -> Result<(), FileError> {
+        self.observe_clock(now);
+        self.note(agent, now, Entry::Tick)?;
+        self.write_journal(agent)?;
+        let topic = format!("{}{COMMAND_TOPIC}", self.journals[&agent].namespace);
+        self.write(&topic, encode::twist(command))
+    }
+
+    pub fn flush(&mut self) -> Result<(), FileError> {
+        self.write_journals()?;
+        self.output.flush()
+    }
+
+    pub fn finish(mut self) -> Result<(), FileError> {
+        self.write_journals()?;
+        self.output.finish()
+    }
+
+    /// Puts an event on its usual topic, for other tools, and once for all the agents.
+    fn publish(&mut self, event: &Event) -> Result<(), FileError> {
+        match event {
+            Event::Pose { robot, stamp, frame, pose } => {
+                let stamp = if *stamp == 0 { self.now } else { *stamp };
+                if self.newest_poses.get(robot).is_some_and(|newest| *newest >= stamp) {
+                    return Ok(());
+                }
+                self.newest_poses.insert(robot.clone(), stamp.min(self.now));
+                let topic = format!("{}/pose", self.namespaces.of(robot));
+                self.write(&topic, encode::pose(stamp, frame, *pose))
+            }
+            &Event::Transform {
+                ref robot,
+                stamp,
+                ref parent,
+                ref child,
+                translation,
+                rotation,
+                is_static,
+            } => {
+                let namespace = robot.as_ref().map_or(String::new(), |r| self.namespaces.of(r));
+                let topic = format!("{namespace}/{}", if is_static { "tf_static" } else { "tf" });
+                let link = Transform { stamp, parent, child, translation, rotation };
+                self.write(&topic, encode::transform(&link))
+            }
+            Event::Target(target)
+                if !self.target.as_ref().is_some_and(|t| Arc::ptr_eq(t, target)) =>
+            {
+                // Lines that wait may refer to the grid before this one.
+                self.write_journals()?;
+                self.target = Some(Arc::clone(target));
+                self.write(TARGET_TOPIC, encode::grid(self.now, &target.frame, &target.grid))
+            }
+            Event::Enable(is_enabled) => {
+                self.write("/coverage/enable", encode::boolean(*is_enabled))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn observe_clock(&mut self, now: Time) {
+        if now < self.now {
+            self.rewound = self.rewound.saturating_add(self.now.saturating_sub(now));
+            self.newest_poses.clear();
+        }
+        self.now = now;
+    }
+
+    fn journal(&mut self, agent: usize) -> &mut Journal {
+        self.journals.get_mut(&agent).expect("a track starts its journal first")
+    }
+
+    fn note(&mut self, agent: usize, now: Time, entry: Entry) -> Result<(), FileError> {
+        if self.journal(agent).lines.len() == MAX_LINES {
+            self.write_journal(agent)?;
+        }
+        self.journal(agent).lines.push((now, entry));
+        Ok(())
+    }
+
+    fn write_journals(&mut self) -> Result<(), FileError> {
+        let mut agents: Vec<usize> = self.journals.keys().copied().collect();
+        agents.sort_unstable();
+        agents.into_iter().try_for_each(|agent| self.write_journal(agent))
+    }
+
+    fn write_journal(&mut self, agent: usize) -> Result<(), FileError> {
+        let journal = self.journal(agent);
+        if journal.lines.is_empty() {
+            return Ok(());
+        }
+        let topic = format!("{}{JOURNAL_TOPIC}", journal.namespace);
+        let (heading, lines) = (journal.heading.take(), std::mem::take(&mut journal.lines));
+        if let Some(heading) = heading {
+            self.write(&topic, as_json(&heading))?;
+        }
+        self.write(&topic, as_json(&lines))
+    }
+
+    fn write(&mut self, topic: &str, (kind, data): Encoded) -> Result<(), FileError> {
+        // No two messages share a time, so tools that sort a bag keep its order.
+        self.log_time = self.now.saturating_add(self.rewound).max(self.log_time.saturating_add(1));
+        self.output.write(topic, kind, self.log_time, &data)
+    }
+}
+
+fn as_json(value: &impl Serialize) -> Encoded {
+    encode::text(&serde_json::to_string(value).expect("every key is a string"))
+}
+
+/// A valid, distinct ROS namespace for each robot. Names from a CSV file can be any text.
+#[derive(Default)]
+struct Namespaces {
+    given: HashMap<String, String>,
+    taken: HashSet<String>,
+}
+
+impl Namespaces {
+    fn of(&mut self, robot: &str) -> String {
+        let robot = robot.trim_matches('/');
+        if let Some(namespace) = self.given.get(robot) {
+            return namespace.clone();
+        }
+        let mut namespace = String::new();
+        for part in robot.split('/').filter(|part| !part.is_empty()) {
+            namespace += if part.starts_with(|c: char| c.is_ascii_digit()) { "/_" } else { "/" };
+            namespace.extend(part.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }));
+        }
+        namespace.truncate(200);
+        if self.taken.contains(&namespace) {
+            let stem = format!("{namespace}_");
+            let mut names = (self.taken.len()..).map(|number| format!("{stem}{number}"));
+            namespace = names.find(|name| !self.taken.contains(name)).unwrap_or_default();
+        }
+        self.taken.insert(namespace.clone());
+        self.given.insert(robot.into(), namespace.clone());
+        namespace
+    }
+}

@@ -1,0 +1,52 @@
+use super::{Scratch, assert_refused};
+use crate::files::{inspect, text, yaml};
+
+#[test]
+fn every_encoding_and_line_ending_gives_the_same_text() {
+    let plain = "name,x,y\nJosé,1,2\n";
+    let marked = format!("\u{feff}{plain}");
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let forms: [Vec<u8>; 8] = [
+        marked.clone().into(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(plain, u16::to_le_bytes),
+        utf16(plain, u16::to_be_bytes),
+        b"name,x,y\r\nJos\xe9,1,2\r\n\x1a".into(),
+        plain.replace('\n', "\r\n").into(),
+        plain.replace('\n', "\r").into(),
+    ];
+    for bytes in forms {
+        assert_eq!(text::decode(&bytes).unwrap(), plain);
+    }
+    assert_refused(text::decode(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"), "not a text file");
+}
+
+#[test]
+fn yaml_past_a_limit_is_refused() {
+    assert_refused(yaml::parse(&format!("{}{}", "[".repeat(40), "]".repeat(40))), "32 levels");
+    assert_refused(yaml::parse(&"- ".repeat(100_000)), "32 levels");
+    let chain = |items: usize, links: usize| {
+        let link = |n: usize| format!("k{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(items));
+        format!("k0: &a0 x\n{}", (1..links).map(link).collect::<String>())
+    };
+    assert!(yaml::parse(&chain(10, 4)).is_ok());
+    assert_refused(yaml::parse(&chain(10, 10)), "over 1000000 values");
+    assert_refused(yaml::parse(&chain(1, 100)), "32 levels");
+    assert_refused(yaml::parse("&a [*a]"), "its own anchor");
+    assert_refused(yaml::parse("a: 1\n---\nb: 2"), "second document");
+}
+
+#[test]
+fn what_is_no_usable_file_is_refused() {
+    let scratch = Scratch::new();
+    let huge = std::fs::File::create(scratch.path("huge.yaml")).unwrap();
+    huge.set_len(1 << 36).unwrap();
+    assert_refused(inspect(&scratch.path("huge.yaml")), "limit of 8 MiB");
+    assert_refused(inspect("/dev/zero".as_ref()), "limit of 8 MiB");
+    assert_refused(inspect(&scratch.path("two\nlines.yaml")), "no such file");
+    assert_refused(inspect(&scratch.path("")), "is a folder");
+    assert_refused(inspect(&scratch.write("empty.yaml", "# nothing\n")), "is empty");
+    assert_refused(inspect(&scratch.write("map.pgm", "P2")), "give the Nav2 YAML");
+}
