@@ -100,4 +100,6 @@ def test_sdformat_accepts_the_files(reader, folder):
 
 def output(*command):
     done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
-    return (done.stdout + done.stderr).strip()
+    # Debian's tool lacks a library for its own backtraces, and says so at every start.
+    lines = (done.stdout + done.stderr).splitlines()
+    return "\n".join(line for line in lines if "backtrace" not in line)
