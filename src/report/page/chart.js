@@ -1,6 +1,6 @@
 // A chart over time, with a cursor that follows the player and moves it.
 
-const PLOT = { left: 46, right: 10, top: 8, bottom: 20 };
+const PLOT = { left: 46, right: 16, top: 8, bottom: 20 };
 
 /** Round values from `low` to `high`, about `count` of them. */
 function ticks(low, high, count, leastStep = 0) {
@@ -73,7 +73,7 @@ class Chart {
     this.isFresh = true;
     const lines = this.lines();
     const { marks, y } = this.axis(lines);
-    const { start, span, leastTick } = this.player;
+    const { start, span, leastTick, unit } = this.player;
     pen.beginPath();
     for (const { start, end } of this.spans) {
       pen.rect(this.x(start), PLOT.top, Math.max(this.x(end) - this.x(start), 1), this.down);
@@ -84,7 +84,7 @@ class Chart {
       label(pen, number(mark), PLOT.left - 6, y(mark), FAINT, "right");
     }
     for (const mark of ticks(start, start + span, this.across / 60, leastTick)) {
-      label(pen, number(mark, 10), this.x(mark), PLOT.top + this.down + 12, FAINT, "center");
+      label(pen, `${number(mark, 10)}${unit}`, this.x(mark), PLOT.top + this.down + 12, FAINT, "center");
     }
     for (const { points, colour = ACCENT, width = 2, alpha = 1 } of lines) {
       pen.beginPath();

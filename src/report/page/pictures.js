@@ -1,21 +1,24 @@
 // Colours the grey pictures of densities and floor plans.
 
 const DENSITY_RAMP = [[250, 251, 253], [214, 230, 242], [164, 198, 226], [108, 156, 204], [62, 106, 172]];
+const DENSEST = [14, 24, 66];
 const FLOOR_COLOURS = [[0, 0, 0, 0], [150, 156, 168, 110], [38, 44, 56, 255]];
 
-/** The colour of a density from 0 to 1. */
+const blend = (from, to, share) => [...from.map((channel, i) => channel + (to[i] - channel) * share), 255];
+
+/** The colour of a density, where 1 is the target's peak. A flow can pass that. */
 function densityColour(level) {
-  const along = clamp(level, 0, 1) * (DENSITY_RAMP.length - 1);
+  if (level > 1) return blend(DENSITY_RAMP.at(-1), DENSEST, 1 - 1 / level);
+  const along = level * (DENSITY_RAMP.length - 1);
   const step = Math.min(Math.floor(along), DENSITY_RAMP.length - 2);
-  const [from, to] = DENSITY_RAMP.slice(step);
-  return [...from.map((channel, i) => channel + (to[i] - channel) * (along - step)), 255];
+  return blend(DENSITY_RAMP[step], DENSITY_RAMP[step + 1], along - step);
 }
 
 /** The pictures of one thing through time. Only the one on show is held in colour. */
 class Pictures {
-  /** `colourOf(grey, picture)` gives red, green, blue and alpha. */
-  constructor(pictures, colourOf) {
-    Object.assign(this, { pictures, colourOf, canvas: element("canvas") });
+  /** `colourOf(grey, picture)` gives red, green, blue and alpha. Pixels of `sharpFrom` or more are squares. */
+  constructor(pictures, colourOf, sharpFrom = 8) {
+    Object.assign(this, { pictures, colourOf, sharpFrom, canvas: element("canvas") });
   }
 
   load() {
@@ -30,7 +33,7 @@ class Pictures {
     const picture = this.pictures[indexAt(this.pictures, time)];
     if (!picture) return;
     if (picture !== this.coloured) this.colour(picture);
-    scene.drawGrid(this.canvas, picture.place);
+    scene.drawGrid(this.canvas, picture.place, this.sharpFrom);
   }
 
   colour(picture) {

@@ -10,8 +10,8 @@ function download(blob, name) {
 
 class Player {
   /** `describe` words a time and `describePace` a playback speed. */
-  constructor({ start, end, describe, describePace, leastTick = 0 }) {
-    Object.assign(this, { start, end, describe, leastTick, span: end - start || 1, time: end });
+  constructor({ start, end, describe, describePace, leastTick = 0, unit = "" }) {
+    Object.assign(this, { start, end, describe, leastTick, unit, span: end - start || 1, time: end });
     this.views = [];
     this.slider = Object.assign(byId("time"), { min: start, max: end });
     this.slider.oninput = () => this.seek(this.slider.valueAsNumber);

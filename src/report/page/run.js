@@ -61,12 +61,13 @@ async function showRun({ playback }) {
   const player = new Player({
     start: playback.times[0] ?? 0,
     end: playback.times.at(-1) ?? 0,
+    unit: " s",
     describe: seconds,
     describePace: (pace) => `${pace}×`,
   });
   const redraw = () => player.redraw();
   const targets = new Pictures(playback.targets, (grey) => densityColour(grey / 100));
-  const floorPlans = new Pictures(playback.floorPlans, (grey) => FLOOR_COLOURS[grey]);
+  const floorPlans = new Pictures(playback.floorPlans, (grey) => FLOOR_COLOURS[grey], 1);
   const cells = new Cells(playback.partitions);
   const scene = new Scene(boundsOf(everyPoint(fleet, [...playback.targets, ...playback.floorPlans])), redraw);
   await Promise.all([targets.load(), floorPlans.load()]);

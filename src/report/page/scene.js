@@ -87,14 +87,13 @@ class Scene {
     if (closed) this.pen.closePath();
   }
 
-  drawGrid(image, place) {
+  drawGrid(image, place, sharpFrom) {
     const { pen } = this;
     pen.save();
     pen.translate(...this.project([place.x, place.y]));
     pen.rotate(-place.yaw);
     pen.scale(1, -1);
-    // Large pixels stay square, since the solver takes them to be.
-    pen.imageSmoothingEnabled = (place.width * this.scale) / image.width < 8;
+    pen.imageSmoothingEnabled = (place.width * this.scale) / image.width < sharpFrom;
     pen.drawImage(image, 0, 0, place.width * this.scale, place.height * this.scale);
     pen.restore();
     pen.beginPath();
