@@ -53,16 +53,20 @@ impl Tuning {
 
     /// Sets a parameter for every robot, over what the file says.
     pub fn set(&mut self, name: String, value: Value) -> Result<(), ParamError> {
-        if name != "use_sim_time" {
+        if !matches!((name.as_str(), &value), ("use_sim_time", _) | ("frame", Value::Text(_))) {
             Params::default().set(&name, &value)?;
         }
         self.overrides.push((name, value));
         Ok(())
     }
 
-    /// Whether this changes nothing.
-    pub fn is_empty(&self) -> bool {
-        self.file.is_none() && self.overrides.is_empty()
+    /// The frame that `density_server` would give a target, if that is set.
+    pub fn target_frame(&self) -> Option<String> {
+        let values = self.values("/density_server").into_iter().chain(self.overrides.clone());
+        values.rev().find_map(|entry| match entry {
+            (name, Value::Text(frame)) if name == "frame" => Some(frame),
+            _ => None,
+        })
     }
 
     /// `base`, changed by what the agent in the namespace `robot` would be given.

@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 pub use flow::write_flow;
 pub use log::{RunLog, Summary};
+pub(crate) use tables::{Table, as_text};
 
 use crate::density::Pose;
 
@@ -60,7 +61,7 @@ impl ReportError {
 }
 
 /// Makes `dir` and clears it of `files`, so that a run cut short is never mixed with an older one.
-fn prepare(dir: &Path, files: &[&str]) -> Result<(), ReportError> {
+pub(crate) fn prepare(dir: &Path, files: &[&str]) -> Result<(), ReportError> {
     std::fs::create_dir_all(dir).map_err(ReportError::at(dir))?;
     let earlier: Vec<&str> = files.iter().copied().filter(|name| dir.join(name).exists()).collect();
     if !earlier.is_empty() {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use proximal_coverage::internal::density::{Grid, Layout, Pose};
-use proximal_coverage::internal::files::bag::{Bag, Contents, Topic, is_journal};
+use proximal_coverage::internal::files::bag::{Bag, Census, Topic, is_journal};
 use proximal_coverage::internal::files::{self, Content, ParamFile, one_line, to_json};
 use proximal_coverage::internal::params::{Params, Value};
 use serde_json::{Map, json};
@@ -32,7 +32,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     args.common.params()?;
     let mut found = Findings::default();
     if Bag::is_one(&args.file) {
-        found.bag(&Common::accept(Bag::open(&args.file)?.contents()?));
+        found.bag(&Common::accept(Bag::open(&args.file)?.census()?));
         return args.common.print(&found.json, || found.lines.join("\n"));
     }
     match Common::accept(files::inspect(&args.file)?) {
@@ -99,18 +99,19 @@ impl Findings {
         }
     }
 
-    fn bag(&mut self, contents: &Contents) {
+    fn bag(&mut self, Census { contents, frames }: &Census) {
         let (messages, seconds) = (contents.messages(), contents.seconds());
         self.kind("bag", &format!("A bag of {messages} messages over {seconds:.1} s"));
         self.set("messages", messages);
         self.set("duration", seconds);
-        let topics = contents.topics.iter();
-        let describe = |t: &Topic| json!({"name": t.name, "type": t.kind, "count": t.count});
-        self.set("topics", Vec::from_iter(topics.clone().map(describe)));
-        let width = topics.clone().map(|topic| topic.name.len()).max().unwrap_or(0);
-        for Topic { name, kind, count } in topics.clone() {
-            self.say(format!("  {count:>9}  {name:<width$}  {kind}"));
+        let width = contents.topics.iter().map(|topic| topic.name.len()).max().unwrap_or(0);
+        let mut topics = Vec::new();
+        for (Topic { name, kind, count }, frames) in contents.topics.iter().zip(frames) {
+            topics.push(json!({"name": name, "type": kind, "count": count, "frames": frames}));
+            let frames: String = frames.iter().map(|frame| format!(", in '{frame}'")).collect();
+            self.say(format!("  {count:>9}  {name:<width$}  {kind}{frames}"));
         }
+        self.set("topics", topics);
         if contents.topics.iter().any(is_journal) {
             self.say("It holds all that its agents were told, so it replays exactly.");
         }

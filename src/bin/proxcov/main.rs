@@ -3,6 +3,7 @@
 mod check;
 mod common;
 mod failure;
+mod replay;
 mod step;
 
 use std::process::ExitCode;
@@ -20,6 +21,8 @@ pub(crate) use failure::Failure;
 enum Command {
     /// Evaluate the objective and take one proximal step
     Step(step::Args),
+    /// Run the agents on a bag, and compare their commands with the bag's
+    Replay(replay::Args),
     /// Say how a map, target, CSV, parameter file or bag is understood
     Check(check::Args),
 }
@@ -27,6 +30,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::try_parse() {
         Ok(Command::Step(args)) => step::run(args),
+        Ok(Command::Replay(args)) => replay::run(args),
         Ok(Command::Check(args)) => check::run(args),
         Err(error) => match error.kind() {
             ErrorKind::DisplayHelp

@@ -37,6 +37,17 @@ pub struct Transform<'a> {
     pub rotation: [f64; 4],
 }
 
+impl Decoded<'_> {
+    /// When a pose was measured, or the oldest of some transforms: localisers post-date theirs.
+    pub fn stamp(&self) -> Option<Time> {
+        match self {
+            Self::Pose { stamp, .. } => Some(*stamp),
+            Self::Transforms(links) => links.iter().map(|link| link.stamp).min(),
+            _ => None,
+        }
+    }
+}
+
 /// `None` if `data` is not a whole message of this kind.
 pub fn decode(kind: Kind, data: &[u8]) -> Option<Decoded<'_>> {
     let ([0, order @ (0 | 1), _, _], body) = data.split_first_chunk::<4>()? else { return None };

@@ -1,5 +1,6 @@
 //! Reads any rosbag2, and records agents in one.
 
+mod census;
 mod decode;
 mod encode;
 mod folder;
@@ -15,6 +16,7 @@ mod storage;
 #[cfg(test)]
 mod tests;
 
+pub use census::Census;
 pub use decode::{Decoded, decode};
 pub use kind::Kind;
 pub use order::Disorder;

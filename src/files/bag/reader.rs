@@ -69,11 +69,6 @@ impl Bag {
         &self.path
     }
 
-    /// Counts the messages of each topic.
-    pub fn contents(&self) -> Result<Loaded<Contents>, FileError> {
-        self.read(|_| false, |_, _| Ok::<(), FileError>(()))
-    }
-
     /// Gives `visit` each message of the `wanted` topics, in the order in which they are stored.
     ///
     /// A damaged file is read up to the damage, and a warning says what was lost.

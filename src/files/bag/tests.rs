@@ -269,7 +269,7 @@ proptest! {
         let scratch = Scratch::new();
         write_bag(&scratch.path("bag"), "/t", &[(1, "a")]);
         scratch.write("bag/metadata.yaml", bytes);
-        let read = Bag::open(&scratch.path("bag")).unwrap().contents();
-        assert!(read.map_or(true, |read| read.value.messages() == 1 || !read.warnings.is_empty()));
+        let read = Bag::open(&scratch.path("bag")).unwrap().census();
+        assert!(read.map_or(true, |read| read.value.contents.messages() == 1 || !read.warnings.is_empty()));
     }
 }

@@ -1,0 +1,101 @@
+//! `proxcov replay`: runs the agents on a bag and compares their commands with the bag's.
+
+use std::path::{Path, PathBuf};
+
+use proximal_coverage::internal::files::bag::Bag;
+use proximal_coverage::internal::files::{FileError, read_target};
+use proximal_coverage::internal::motion::Twist;
+use proximal_coverage::internal::replay::{Comparison, Difference, Options, Outcome, replay};
+use proximal_coverage::internal::report::REPORT;
+use serde_json::json;
+
+use crate::{Common, Failure, warn};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A rosbag2 folder, or one .mcap or .db3 file
+    bag: PathBuf,
+    /// A target to use in place of the bag's
+    #[arg(long, value_name = "FILE")]
+    target: Option<PathBuf>,
+    /// The deviation of a command, in m/s, beyond which the replay fails [default: 0 for our own
+    /// recordings, 0.1 for others]
+    #[arg(long, value_name = "SPEED", value_parser = tolerance, allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    /// A folder for the report, the commands and the trajectories
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    common: Common,
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
+    number.ok_or("give a number of 0 or more")
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let tuning = args.common.tuning()?;
+    let bag = Bag::open(&args.bag)?;
+    let target = args.target.as_deref().map(read_target).transpose()?.map(Common::accept);
+    if let Some(out) = args.out.as_deref().filter(|out| is_same_folder(out, &args.bag)) {
+        return Err(FileError::new(out, "this is the bag itself: give --out another folder").into());
+    }
+    let options = Options { tuning, target, tolerance: args.tolerance, out: args.out };
+    let outcome = replay(&bag, &options).map_err(Failure::input)?;
+    outcome.warnings.iter().for_each(warn);
+    args.common.print(&to_json(&outcome), || to_text(&outcome, options.out.as_deref()))?;
+
+    let Some(Difference { robot, seconds, recorded, replayed }) = outcome.comparison.first else {
+        return Ok(());
+    };
+    Err(Failure::failed(format!(
+        "{robot} is the first to differ, at {seconds:.3} s: recorded {}, replayed {}",
+        describe(recorded),
+        describe(replayed)
+    )))
+}
+
+fn is_same_folder(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+fn describe(Twist { linear, angular }: Twist) -> String {
+    format!("({}, {}) m/s and {angular} rad/s", linear.x, linear.y)
+}
+
+fn to_json(outcome: &Outcome) -> serde_json::Value {
+    let Comparison { tolerance, compared, max_deviation, first, .. } = &outcome.comparison;
+    json!({
+        "robots": outcome.robots,
+        "duration": outcome.seconds,
+        "commands": outcome.commands,
+        "compared": compared,
+        "max_deviation": (*compared > 0).then_some(max_deviation),
+        "tolerance": tolerance,
+        "first_difference": first.as_ref().map(|at| json!({"robot": at.robot, "time": at.seconds})),
+        "initial_objective": outcome.initial_objective,
+        "final_objective": outcome.final_objective,
+    })
+}
+
+fn to_text(outcome: &Outcome, out: Option<&Path>) -> String {
+    let Outcome { robots, seconds, commands, comparison, .. } = outcome;
+    let Comparison { tolerance, compared, beyond, max_deviation, .. } = comparison;
+    let agents =
+        if robots.len() == 1 { "1 agent".into() } else { format!("{} agents", robots.len()) };
+    let mut lines = vec![format!("{agents} gave {commands} commands over {seconds:.1} s.")];
+    lines.push(match (compared, beyond) {
+        (0, _) => "The bag has no commands to compare.".into(),
+        _ if *max_deviation == 0.0 => format!("All {compared} recorded commands match exactly."),
+        _ => format!(
+            "{beyond} of {compared} recorded commands deviate by over {tolerance} m/s; \
+             the most is {max_deviation:.3e} m/s."
+        ),
+    });
+    if let (Some(first), Some(last)) = (outcome.initial_objective, outcome.final_objective) {
+        lines.push(format!("The objective of its poses went from {first:.6} to {last:.6}."));
+    }
+    lines.extend(out.map(|out| format!("Report: {}", out.join(REPORT).display())));
+    lines.join("\n")
+}

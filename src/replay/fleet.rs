@@ -1,0 +1,163 @@
+//! The agents of a replay.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::score::Score;
+use super::{Comparison, Options, Outcome, ReplayError};
+use crate::agent::{Agent, Event, PlanRequest, State, StopCause, Time, seconds};
+use crate::coverage::Planner;
+use crate::files::FileError;
+use crate::files::bag::Step;
+use crate::motion::Twist;
+use crate::report::RobotSample;
+
+struct Member {
+    name: String,
+    agent: Agent,
+    planner: Planner,
+    request: Option<PlanRequest>,
+    command: Twist,
+    has_ticked_this_round: bool,
+    has_driven: bool,
+}
+
+pub(super) struct Fleet<'a> {
+    bag: &'a Path,
+    members: Vec<Member>,
+    numbers: HashMap<String, usize>,
+    comparison: Comparison,
+    score: Score,
+    commands: u64,
+    last_tick: Option<Time>,
+    /// From the first tick to the last, with jumps back left out.
+    elapsed: Time,
+}
+
+impl<'a> Fleet<'a> {
+    pub fn new(bag: &'a Path, options: &Options, tolerance: f64) -> Self {
+        Self {
+            bag,
+            members: Vec::new(),
+            numbers: HashMap::new(),
+            comparison: Comparison { tolerance, ..Comparison::default() },
+            score: Score::new(options.out.clone()),
+            commands: 0,
+            last_tick: None,
+            elapsed: 0,
+        }
+    }
+
+    pub fn name(&self, agent: usize) -> &str {
+        &self.members[agent].name
+    }
+
+    pub fn step(&mut self, agent: usize, step: Step) -> Result<(), ReplayError> {
+        match step {
+            Step::Start { name, params } => {
+                self.numbers.insert(name.trim_matches('/').into(), agent);
+                self.members.push(Member {
+                    agent: Agent::new(&name, params)?,
+                    name,
+                    planner: Planner::default(),
+                    request: None,
+                    command: Twist::default(),
+                    has_ticked_this_round: false,
+                    has_driven: false,
+                });
+            }
+            Step::Event(now, event) => {
+                if let Event::Target(target) = &event {
+                    self.score.target(target);
+                }
+                self.members[agent].agent.handle(now, event);
+            }
+            Step::Plan(now) => {
+                // Under another tuning the agent may not have asked.
+                let Member { agent, planner, request, .. } = &mut self.members[agent];
+                if let Some(request) = request.take() {
+                    agent.handle(now, Event::Plan(request.solve(planner)));
+                }
+            }
+            Step::Tick(now, recorded) => self.tick(agent, now, recorded)?,
+        }
+        Ok(())
+    }
+
+    fn tick(
+        &mut self,
+        agent: usize,
+        now: Time,
+        recorded: Option<Twist>,
+    ) -> Result<(), ReplayError> {
+        if self.members[agent].has_ticked_this_round {
+            self.end_round()?;
+        }
+        let since = self.last_tick.replace(now).map_or(0, |then| now.saturating_sub(then));
+        self.elapsed = self.elapsed.saturating_add(since.max(0));
+        let (member, seconds) = (&mut self.members[agent], seconds(self.elapsed));
+
+        let tick = member.agent.tick(now);
+        member.request = tick.request.or(member.request.take());
+        (member.command, member.has_ticked_this_round) = (tick.command, true);
+        member.has_driven |= member.agent.state() != State::Stopped;
+        self.commands += 1;
+        if let Some(recorded) = recorded {
+            self.comparison.add(&member.name, seconds, recorded, tick.command);
+        }
+        Ok(self.score.command(seconds, &member.name, tick.command, recorded)?)
+    }
+
+    /// Shows the score the whole fleet, once every agent that ticks has had its turn.
+    fn end_round(&mut self) -> Result<(), ReplayError> {
+        self.members.iter_mut().for_each(|member| member.has_ticked_this_round = false);
+        let (first, seconds) = (&self.members[0].agent, seconds(self.elapsed));
+        let sample = |name: &str| match self.numbers.get(name.trim_matches('/')) {
+            Some(&number) => {
+                let Member { agent, command, .. } = &self.members[number];
+                let stop = agent.stop().map(|cause| cause.to_string());
+                (
+                    RobotSample { pose: agent.pose_of(name), speed: command.linear.norm(), stop },
+                    true,
+                )
+            }
+            None => (RobotSample { pose: first.pose_of(name), ..RobotSample::default() }, false),
+        };
+        Ok(self.score.sample(seconds, first.params(), sample)?)
+    }
+
+    pub fn finish(mut self) -> Result<Outcome, ReplayError> {
+        if self.commands == 0 {
+            let problem = "it ends before any command is due: give a longer recording";
+            return Err(FileError::new(self.bag, problem).into());
+        }
+        self.end_round()?;
+        let idle = self.members.iter().filter(|member| !member.has_driven);
+        let idle: Vec<(&String, StopCause)> =
+            idle.filter_map(|member| Some((&member.name, member.agent.stop()?))).collect();
+        let describe = |(name, cause): &(&String, StopCause)| match cause {
+            StopCause::WrongFrame { pose, .. } => {
+                format!("{name} never drove: {cause}; or give --target and -p frame:={pose}")
+            }
+            _ => format!("{name} never drove: {cause}"),
+        };
+        // With nothing to compare and no robot placed, there is no result at all.
+        if let Some(first) = idle.first()
+            && self.comparison.compared == 0
+            && !self.score.has_seen_a_robot()
+        {
+            return Err(FileError::new(self.bag, describe(first)).into());
+        }
+        let mut warnings = Vec::from_iter(idle.iter().take(10).map(describe));
+        let [initial_objective, final_objective] = self.score.finish(&mut warnings)?;
+        Ok(Outcome {
+            robots: self.members.into_iter().map(|member| member.name).collect(),
+            seconds: seconds(self.elapsed),
+            commands: self.commands,
+            comparison: self.comparison,
+            initial_objective,
+            final_objective,
+            warnings,
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! The objective of a replay's first and last poses and, if asked for, its files.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::coverage::Planner;
+use crate::density::{Point, Target};
+use crate::motion::Twist;
+use crate::params::Params;
+use crate::report::{ReportError, RobotSample, RunLog, Table, as_text};
+
+const COMMANDS: &str = "commands.csv";
+const COLUMNS: [&str; 8] =
+    ["time", "robot", "vx", "vy", "turn_rate", "recorded_vx", "recorded_vy", "recorded_turn_rate"];
+
+/// Seconds over which the speed of a robot without an agent is measured.
+const SPEED_WINDOW: f64 = 0.5;
+
+/// All that the objective depends on.
+#[derive(Clone)]
+struct Moment {
+    target: Arc<Target>,
+    params: Params,
+    positions: Vec<Point>,
+}
+
+/// A robot's place at some time, and its speed up to then.
+#[derive(Clone, Copy)]
+struct Mark {
+    seconds: f64,
+    position: Point,
+    speed: f64,
+}
+
+#[derive(Default)]
+pub(super) struct Score {
+    out: Option<PathBuf>,
+    log: Option<RunLog>,
+    commands: Option<Table>,
+    /// The fleet at the first sample. It cannot change in a run.
+    names: Vec<String>,
+    marks: Vec<Option<Mark>>,
+    target: Option<Arc<Target>>,
+    is_target_new: bool,
+    first: Option<Moment>,
+    last: Option<Moment>,
+}
+
+impl Score {
+    pub fn new(out: Option<PathBuf>) -> Self {
+        Self { out, ..Self::default() }
+    }
+
+    pub fn target(&mut self, target: &Arc<Target>) {
+        (self.target, self.is_target_new) = (Some(Arc::clone(target)), true);
+    }
+
+    pub fn command(
+        &mut self,
+        seconds: f64,
+        robot: &str,
+        replayed: Twist,
+        recorded: Option<Twist>,
+    ) -> Result<(), ReportError> {
+        let Some(out) = &self.out else { return Ok(()) };
+        let table = match &mut self.commands {
+            Some(table) => table,
+            None => {
+                crate::report::prepare(out, &[COMMANDS])?;
+                self.commands.insert(Table::create(out, COMMANDS, &COLUMNS)?)
+            }
+        };
+        let fields = |twist: Twist| [twist.linear.x, twist.linear.y, twist.angular];
+        let recorded = recorded.map_or([None; 3], |twist| fields(twist).map(Some));
+        table.row((seconds, as_text(robot), fields(replayed), recorded))
+    }
+
+    /// `robot` gives the sample of each name, and whether it holds a commanded speed.
+    pub fn sample(
+        &mut self,
+        seconds: f64,
+        params: &Params,
+        robot: impl Fn(&str) -> (RobotSample, bool),
+    ) -> Result<(), ReportError> {
+        if self.names.is_empty() {
+            (self.names, self.marks) = (params.robots.clone(), vec![None; params.robots.len()]);
+            let create = |out: &PathBuf| RunLog::create(out, &self.names, params);
+            self.log = self.out.as_ref().map(create).transpose()?;
+        }
+        let samples = self.names.iter().zip(&mut self.marks).map(|(name, mark)| {
+            let (mut sample, has_speed) = robot(name);
+            if let Some(pose) = sample.pose.filter(|_| !has_speed) {
+                sample.speed = measure_speed(mark, seconds, pose.position);
+            }
+            sample
+        });
+        let samples: Vec<RobotSample> = samples.collect();
+
+        let positions = Vec::from_iter(samples.iter().filter_map(|s| Some(s.pose?.position)));
+        if let Some(target) = self.target.clone().filter(|_| !positions.is_empty()) {
+            let moment = self.last.insert(Moment { target, params: params.clone(), positions });
+            if self
+                .first
+                .as_ref()
+                .is_none_or(|first| first.positions.len() < moment.positions.len())
+            {
+                self.first = Some(moment.clone());
+            }
+        }
+        let Some(log) = &mut self.log else { return Ok(()) };
+        if let Some(target) =
+            self.target.clone().filter(|_| std::mem::take(&mut self.is_target_new))
+        {
+            log.target(seconds, target);
+        }
+        log.sample(seconds, &samples)
+    }
+
+    pub fn has_seen_a_robot(&self) -> bool {
+        self.last.is_some()
+    }
+
+    /// The first and last objective.
+    pub fn finish(self, warnings: &mut Vec<String>) -> Result<[Option<f64>; 2], ReportError> {
+        self.commands.map(Table::close).transpose()?;
+        if let Some(log) = self.log {
+            let summary = log.finish()?;
+            warnings.extend(summary.warnings);
+            return Ok([summary.initial_objective, summary.final_objective]);
+        }
+        Ok([self.first, self.last].map(|moment| {
+            let Moment { target, params, positions } = moment?;
+            let solved = Planner::default().evaluate(&target.density, &params, &positions);
+            let warn = |error| warnings.push(format!("an objective is missing: {error}"));
+            solved.map(|solved| solved.objective).map_err(warn).ok()
+        }))
+    }
+}
+
+fn measure_speed(mark: &mut Option<Mark>, seconds: f64, position: Point) -> f64 {
+    let mark = mark.get_or_insert(Mark { seconds, position, speed: 0.0 });
+    if seconds - mark.seconds >= SPEED_WINDOW {
+        let speed = (position - mark.position).norm() / (seconds - mark.seconds);
+        *mark = Mark { seconds, position, speed };
+    }
+    mark.speed
+}

@@ -1,0 +1,100 @@
+//! A first pass over a bag, and which of its topics mean what.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use crate::agent::Time;
+use crate::files::FileError;
+use crate::files::bag::{Bag, Disorder, Kind, Topic, decode};
+use crate::params::{Params, PoseType};
+
+pub(super) struct Survey {
+    /// In the order that messages number them.
+    pub topics: Vec<Topic>,
+    pub disorder: Disorder,
+    /// By topic, the first stamp that is not zero, and its log time.
+    pub first_stamps: HashMap<usize, (Time, Time)>,
+    pub warnings: Vec<String>,
+}
+
+/// What a topic's messages are to the agents.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Role {
+    Pose { robot: String },
+    Transforms { robot: Option<String>, is_static: bool },
+    Command { agent: usize },
+    Target,
+    Enable,
+    Clock,
+}
+
+impl Survey {
+    pub fn of(bag: &Bag) -> Result<Self, FileError> {
+        let (mut disorder, mut first_stamps) = (Disorder::default(), HashMap::new());
+        let is_known = |topic: &Topic| Kind::named(&topic.kind).is_some();
+        let read = bag.read(is_known, |topic, message| {
+            disorder.note(message.log_time);
+            if let Entry::Vacant(first) = first_stamps.entry(message.topic)
+                && let Some(decoded) =
+                    Kind::named(&topic.kind).and_then(|k| decode(k, message.data))
+                && let Some(stamp) = decoded.stamp().filter(|stamp| *stamp != 0)
+            {
+                first.insert((stamp, message.log_time));
+            }
+            Ok::<(), FileError>(())
+        })?;
+        Ok(Self { topics: read.value.topics, disorder, first_stamps, warnings: read.warnings })
+    }
+
+    /// The topics that have messages of a pose type.
+    pub fn pose_topics(&self) -> Vec<&str> {
+        let holds_poses =
+            |topic: &&Topic| topic.count > 0 && Kind::named(&topic.kind).is_some_and(is_pose);
+        self.topics.iter().filter(holds_poses).map(|topic| topic.name.as_str()).collect()
+    }
+
+    /// The robots whose pose topics fit `pattern`, in order of name.
+    pub fn robots(&self, pattern: &str) -> Vec<String> {
+        let Some((before, after)) = bare(pattern).split_once("{robot}") else { return Vec::new() };
+        let robot = |topic| Some(bare(topic).strip_prefix(before)?.strip_suffix(after)?.to_owned());
+        let mut robots: Vec<String> = self.pose_topics().into_iter().filter_map(robot).collect();
+        robots.sort();
+        robots.dedup();
+        robots
+    }
+}
+
+/// The role of `topic` for the fleet of `params`, whose agents are in the order of `robots`.
+pub(super) fn role(topic: &Topic, params: &Params) -> Option<(Kind, Role)> {
+    let (kind, name) = (Kind::named(&topic.kind).filter(|_| topic.count > 0)?, bare(&topic.name));
+    let (namespace, last) = name.rsplit_once('/').unwrap_or(("", name));
+    let owner = params.robots.iter().position(|robot| bare(robot) == namespace);
+    let uses_tf = params.pose_type == PoseType::Tf;
+    let role = match kind {
+        // The bag says which of the three types a topic has, so `pose.type` need not.
+        _ if is_pose(kind) && !uses_tf => {
+            let is_its =
+                |robot: &&String| bare(&params.pose_topic.replace("{robot}", bare(robot))) == name;
+            Role::Pose { robot: params.robots.iter().find(is_its)?.clone() }
+        }
+        Kind::Tf if uses_tf && matches!(last, "tf" | "tf_static") => {
+            let robot =
+                if namespace.is_empty() { None } else { Some(params.robots[owner?].clone()) };
+            Role::Transforms { robot, is_static: last == "tf_static" }
+        }
+        Kind::Twist | Kind::TwistStamped if last == "cmd_vel" => Role::Command { agent: owner? },
+        Kind::OccupancyGrid if name == bare(&params.target_topic) => Role::Target,
+        Kind::Bool if name == "coverage/enable" => Role::Enable,
+        Kind::Clock if name == "clock" => Role::Clock,
+        _ => return None,
+    };
+    Some((kind, role))
+}
+
+fn is_pose(kind: Kind) -> bool {
+    matches!(kind, Kind::PoseStamped | Kind::PoseWithCovarianceStamped | Kind::Odometry)
+}
+
+fn bare(name: &str) -> &str {
+    name.trim_matches('/')
+}

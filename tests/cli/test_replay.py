@@ -1,0 +1,100 @@
+"""Our own recordings: they replay exactly, and other tools can read them."""
+
+import csv
+import json
+import math
+import re
+from collections import Counter
+
+import bagging
+import pytest
+
+SIMULATE = ("simulate", "--target", "config/target.yaml", "--bag", "--duration", "10")
+ROBOTS = ["robot1", "robot2", "robot3"]
+TROUBLE = ("sim.noise:=0.01", "sim.delay:=0.1", "sim.loss:=0.1", "sim.failures:=[robot2@3-5]")
+
+
+@pytest.fixture(scope="module")
+def run(proxcov, tmp_path_factory):
+    out = tmp_path_factory.mktemp("run")
+    proxcov(*SIMULATE, "--robots", "3", "--out", out)
+    return out
+
+
+def test_the_checked_in_bag_replays(proxcov):
+    """If the agent has changed on purpose, remake the bag with tests/data/remake."""
+    # Another system's sine and cosine may differ in the last bit.
+    result = proxcov.json("replay", "tests/data/regression", "--tolerance", "1e-6")
+    assert result["compared"] == result["commands"] > 100
+
+
+@pytest.mark.parametrize("drive", ["differential", "holonomic"])
+def test_a_troubled_simulation_replays_exactly(proxcov, tmp_path, drive):
+    tuning = [part for value in (*TROUBLE, f"drive.model:={drive}") for part in ("-p", value)]
+    proxcov(*SIMULATE, "--robots", "4", "--out", tmp_path, *tuning)
+    result = proxcov.json("replay", tmp_path / "bag")
+    assert result["max_deviation"] == 0
+    assert result["compared"] == result["commands"] >= 400
+    assert result["final_objective"] < result["initial_objective"]
+
+
+def test_a_changed_step_is_caught_at_its_first_command(proxcov, run, tmp_path):
+    changed = ("replay", run / "bag", "-p", "proximal.step:=0.3")
+    done = proxcov(*changed, "--json", "--out", tmp_path, status=1)
+    result = json.loads(done.stdout)
+    with (tmp_path / "commands.csv").open() as file:
+        first = next(
+            row
+            for row in csv.DictReader(file)
+            if (row["vx"], row["turn_rate"]) != (row["recorded_vx"], row["recorded_turn_rate"])
+        )
+    assert result["first_difference"] == {"robot": first["robot"], "time": float(first["time"])}
+    assert re.search(f"error: {first['robot']} .* at {float(first['time']):.3f} s", done.stderr)
+    proxcov(*changed, "--tolerance", result["max_deviation"])
+
+
+def test_another_target_is_caught(proxcov, run):
+    proxcov("replay", run / "bag", "--target", "config/target.yaml")
+    proxcov("replay", run / "bag", "--target", "config/positions.csv", status=1)
+
+
+def test_rosbags_decodes_every_message(proxcov, run):
+    messages = bagging.read(run / "bag")
+    topics = proxcov.json("check", run / "bag")["topics"]
+    assert Counter(topic for topic, _, _ in messages) == {t["name"]: t["count"] for t in topics}
+
+    (grid,) = (message for topic, _, message in messages if topic == "/target_density")
+    assert (grid.info.width, grid.info.origin.position.x, grid.data.max()) == (150, -3.0, 100)
+    with (run / "trajectory.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["robot"] == "robot2"]
+    poses = [message.pose for topic, _, message in messages if topic == "/robot2/pose"]
+    assert len(poses) >= 100
+    for pose, row in zip(poses, rows, strict=False):
+        assert pose.position.x == pytest.approx(float(row["x"]))
+        assert abs(pose.orientation.w) == pytest.approx(abs(math.cos(float(row["yaw"]) / 2)))
+    speeds = [message.linear.x for topic, _, message in messages if topic == "/robot2/cmd_vel"]
+    assert 0.1 < max(map(abs, speeds)) <= 0.22 + 1e-9
+
+
+def test_a_bag_converted_to_sqlite_still_replays_exactly(proxcov, run, tmp_path):
+    bag = bagging.write(tmp_path / "bag", bagging.read(run / "bag"), "sqlite3")
+    assert proxcov.json("replay", bag)["max_deviation"] == 0
+
+
+def test_a_bag_of_plain_topics_is_compared_too(proxcov, run, tmp_path):
+    plain = [message for message in bagging.read(run / "bag") if "journal" not in message[0]]
+    bag = bagging.write(tmp_path / "bag", plain)
+    result = proxcov.json("replay", bag)
+    assert result["robots"] == ROBOTS
+    assert result["compared"] >= 300
+    proxcov("replay", bag, "-p", "drive.max_speed:=0.05", status=1)
+
+
+def test_any_names_replay_and_stay_text(proxcov, tmp_path):
+    (tmp_path / "start.csv").write_text("name,x,y\n=1+1,0,0\n_1_1,1,0\n<b>é,0,1\n")
+    proxcov(*SIMULATE, "--positions", tmp_path / "start.csv", "--out", tmp_path / "run")
+    result = proxcov.json("replay", tmp_path / "run/bag", "--out", tmp_path / "replay")
+    assert (result["robots"], result["max_deviation"]) == (["=1+1", "_1_1", "<b>é"], 0)
+    assert ",'=1+1," in (tmp_path / "replay/commands.csv").read_text()
+    for topic, _, _ in bagging.read(tmp_path / "run/bag"):
+        assert re.fullmatch(r"(/[A-Za-z_][A-Za-z0-9_]*)+", topic)
