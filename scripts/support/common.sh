@@ -2,6 +2,7 @@
 # What the scripts share. Source it.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
+# shellcheck disable=SC2034 # for the scripts that source this
 support=$root/scripts/support
 installs=$(realpath -m "${PROXCOV_ROS_DIR:-$root/.ros}")
 
@@ -61,6 +62,6 @@ use_private_ros() {
     export RMW_IMPLEMENTATION=rmw_fastrtps_cpp
     # For r2r's bindgen. The libclang wheel has no stddef.h of its own.
     export LIBCLANG_PATH=${site[0]}/clang/native
-    BINDGEN_EXTRA_CLANG_ARGS="-I'$(cc -print-file-name=include)'"
+    BINDGEN_EXTRA_CLANG_ARGS=-I$(printf %q "$(cc -print-file-name=include)")
     export BINDGEN_EXTRA_CLANG_ARGS
 }

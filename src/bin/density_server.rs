@@ -1,1 +1,5 @@
-fn main() {}
+//! Serves a target density from a file. See docs/nodes.md.
+
+fn main() -> std::process::ExitCode {
+    proximal_coverage::internal::ros::density_server()
+}

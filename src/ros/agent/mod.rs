@@ -1,0 +1,84 @@
+//! `coverage_agent`: the wiring around one [`Agent`].
+
+mod base;
+mod control;
+mod graph;
+mod markers;
+mod solver;
+mod switch;
+mod voice;
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use futures::StreamExt;
+use r2r::rosgraph_msgs::msg::Clock as ClockMessage;
+
+use self::control::{Control, Input};
+use self::switch::Switch;
+use super::messages::from_stamp;
+use super::node::{Inputs, NEWEST, Node};
+use super::parameters::{self, Given};
+use super::process::{self, Failure, Shutdown};
+use super::{poses, targets};
+use crate::agent::Agent;
+use crate::files::build_params;
+use crate::params::ParamError;
+
+/// How often diagnostics are looked at when no tick prompts it.
+const HEARTBEAT: Duration = Duration::from_millis(500);
+
+pub fn coverage_agent() -> ExitCode {
+    let usage = "coverage_agent --ros-args -r __ns:=/robot1 -p robots:=[robot1,robot2] \
+                 [--params-file FILE]";
+    process::run("coverage_agent", usage, drive)
+}
+
+async fn drive(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Result<(), Failure> {
+    let params = given.fleet()?;
+    let use_sim_time = given.use_sim_time()?;
+    let robot = node.namespace().to_owned();
+    if robot.is_empty() {
+        let first = poses::bare(&params.robots[0]);
+        let problem = format!("cannot name a node without a namespace: add -r __ns:=/{first}");
+        return Err(ParamError::new("robots", problem).into());
+    }
+    let agent = Agent::new(&robot, params.clone())?;
+
+    // Of the messages of one spin, the time goes first and an order to stop goes next.
+    let mut inputs = Inputs::new();
+    if use_sim_time {
+        let times = node.raw.subscribe::<ClockMessage>("/clock", NEWEST)?;
+        inputs.add(times.map(|time| Input::Clock(from_stamp(&time.clock))));
+    }
+    let (switch, orders) = Switch::new(&mut node, params.autostart)?;
+    inputs.add(orders.map(Input::Switch));
+    for poses in poses::subscribe(&mut node, &params)? {
+        inputs.add(poses.map(Input::Pose));
+    }
+    let mut news = targets::follow(&mut node, &params)?;
+    let store = given.into_store(|about| about.live);
+    inputs.add(parameters::serve(&mut node, store, |store| {
+        build_params(&store.values()).map(Input::Parameters).map_err(|error| error.to_string())
+    })?);
+    let mut type_clash = graph::type_clash(&mut node)?;
+    let mut control = Control::new(&mut node, agent, switch, use_sim_time)?;
+    let mut inbox = inputs.spin(node, move |node| type_clash(node).map(Input::TypeClash))?;
+
+    let mut heartbeat = tokio::time::interval(HEARTBEAT);
+    heartbeat.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+    loop {
+        tokio::select! {
+            biased;
+            () = shutdown.requested() => break,
+            Ok(()) = news.changed() => control.take(Input::Target(news.borrow_and_update().clone())),
+            _ = heartbeat.tick() => control.speak(),
+            inputs = inbox.next() => inputs.into_iter().for_each(|input| control.take(input)),
+            () = control.tick_is_due() => {}
+        }
+        control.tick_if_due();
+    }
+    // While `inbox` still keeps the node on the network.
+    control.finish();
+    Ok(())
+}

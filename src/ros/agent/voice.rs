@@ -1,0 +1,69 @@
+//! What the agent tells people: `/diagnostics`, `/coverage/markers` and the log.
+
+use std::time::{Duration, Instant};
+
+use r2r::QosProfile;
+use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus};
+use r2r::visualization_msgs::msg::MarkerArray;
+
+use crate::agent::Time;
+use crate::ros::diagnostics;
+use crate::ros::messages::header;
+use crate::ros::node::{Name, Node, RELIABLE, publish};
+use crate::ros::process::Failure;
+
+const MARKERS: Name = Name { name: "/coverage/markers", parameter: "target.topic" };
+const DIAGNOSE_EVERY: Duration = Duration::from_secs(1);
+const DRAW_EVERY: Duration = Duration::from_millis(200);
+
+pub struct Voice {
+    diagnostics: r2r::Publisher<DiagnosticArray>,
+    markers: r2r::Publisher<MarkerArray>,
+    said: String,
+    logged: String,
+    said_at: Instant,
+    logged_at: Instant,
+    drawn_at: Instant,
+}
+
+impl Voice {
+    pub fn new(node: &mut Node) -> Result<Self, Failure> {
+        let now = Instant::now();
+        Ok(Self {
+            diagnostics: node.publisher(diagnostics::TOPIC, QosProfile::default())?,
+            markers: node.publisher(MARKERS, RELIABLE)?,
+            said: String::new(),
+            logged: String::new(),
+            said_at: now,
+            logged_at: now,
+            drawn_at: now,
+        })
+    }
+
+    /// Publishes news at once and anything else now and then. The log gets at most a line a second.
+    pub fn diagnose(&mut self, now: Time, entry: DiagnosticStatus) {
+        if entry.message != self.logged && self.logged_at.elapsed() >= DIAGNOSE_EVERY {
+            (self.logged, self.logged_at) = (entry.message.clone(), Instant::now());
+            match entry.level {
+                0 => log!(Info, "{}", entry.message),
+                1 => log!(Warn, "{}", entry.message),
+                _ => log!(Error, "{}", entry.message),
+            }
+        }
+        if entry.message != self.said || self.said_at.elapsed() >= DIAGNOSE_EVERY {
+            (self.said, self.said_at) = (entry.message.clone(), Instant::now());
+            let array = DiagnosticArray { header: header(now, ""), status: vec![entry] };
+            publish(&self.diagnostics, &array);
+        }
+    }
+
+    /// Draws only for an audience.
+    pub fn draw(&mut self, markers: impl FnOnce() -> MarkerArray) {
+        if self.drawn_at.elapsed() >= DRAW_EVERY {
+            self.drawn_at = Instant::now();
+            if self.markers.get_inter_process_subscription_count().is_ok_and(|count| count > 0) {
+                publish(&self.markers, &markers());
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! An agent's entry on `/diagnostics`, which `swarm_sim` reads too.
+
+use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
+
+use super::node::Name;
+use crate::agent::{State, Status, StopCause};
+
+pub const TOPIC: Name = Name { name: "/diagnostics", parameter: "target.topic" };
+
+const PREFIX: &str = "coverage_agent: ";
+const OK: u8 = 0;
+const WARN: u8 = 1;
+const ERROR: u8 = 2;
+
+/// What the node knows and the agent does not.
+pub struct Circumstances {
+    /// Replaces the agent's cause of a stop.
+    pub waiting_for: Option<&'static str>,
+    pub warnings: Vec<String>,
+    pub solve_seconds: Option<f64>,
+}
+
+pub fn describe(robot: &str, status: &Status, around: Circumstances) -> DiagnosticStatus {
+    let cause =
+        around.waiting_for.map(String::from).or(status.stop.as_ref().map(|c| c.to_string()));
+    let state = if around.waiting_for.is_some() { State::Stopped } else { status.state };
+    let missing = status.missing.iter().map(|(name, why)| format!("teammate '{name}': {why}"));
+    let warnings: Vec<String> = around.warnings.into_iter().chain(missing).collect();
+
+    use StopCause::{AwaitingTeammate, Disabled, NoPose, NoTarget, NoTransform, Stuck};
+    let level = match &status.stop {
+        _ if around.waiting_for.is_some() => WARN,
+        None | Some(Disabled) if warnings.is_empty() => OK,
+        None | Some(Disabled | Stuck) => WARN,
+        Some(NoTarget | NoPose | NoTransform(_) | AwaitingTeammate(_)) => WARN,
+        Some(_) => ERROR,
+    };
+    let headline = match &cause {
+        Some(cause) if state == State::Stopped => format!("stopped: {cause}"),
+        Some(cause) => cause.clone(),
+        None => state.to_string(),
+    };
+    let number = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:?}"));
+    let values = [
+        ("state", state.to_string()),
+        ("stop_cause", cause.unwrap_or_default()),
+        ("objective", number(status.objective)),
+        ("mass_error", number(status.mass_error)),
+        ("solve_time", number(around.solve_seconds)),
+        ("live_teammates", status.teammates.to_string()),
+    ];
+    DiagnosticStatus {
+        level,
+        name: format!("{PREFIX}{robot}"),
+        message: [vec![headline], warnings].concat().join("; "),
+        hardware_id: robot.into(),
+        values: values.map(|(key, value)| KeyValue { key: key.into(), value }).into(),
+    }
+}
+
+/// What an agent has said of itself.
+#[derive(Clone, Default)]
+pub struct Account {
+    pub is_at_rest: bool,
+    pub stop: Option<String>,
+}
+
+/// The robot and its account, if the entry is an agent's.
+pub fn read(entry: &DiagnosticStatus) -> Option<(&str, Account)> {
+    let value = |key: &str| Some(&entry.values.iter().find(|pair| pair.key == key)?.value);
+    let state = value("state")?;
+    let account = Account {
+        is_at_rest: [State::Settled, State::Crowded].iter().any(|rest| rest.to_string() == *state),
+        stop: value("stop_cause").filter(|cause| !cause.is_empty()).cloned(),
+    };
+    Some((entry.name.strip_prefix(PREFIX)?, account))
+}

@@ -1,0 +1,125 @@
+//! A node's life as a process: its start, its signals and its exit status.
+
+use std::process::ExitCode;
+
+use futures::StreamExt;
+use futures::stream::{self, BoxStream};
+use tokio::signal::unix::{SignalKind, signal};
+
+use super::arguments::{Arguments, Request};
+use super::node::Node;
+use super::parameters::Given;
+use crate::files::{FileError, one_line};
+use crate::params::ParamError;
+use crate::report::ReportError;
+
+/// Why a node ends early. The text gives the cause, then the remedy.
+#[derive(Debug)]
+pub enum Failure {
+    /// Exit status 2.
+    BadInput(String),
+    /// Exit status 1.
+    Failed(String),
+}
+
+impl From<ParamError> for Failure {
+    fn from(error: ParamError) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+impl From<ReportError> for Failure {
+    fn from(error: ReportError) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}
+
+impl From<r2r::Error> for Failure {
+    fn from(error: r2r::Error) -> Self {
+        Self::Failed(format!("ROS 2 failed: {error}"))
+    }
+}
+
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Self {
+        Self::Failed(format!("the system refused a thread or a signal handler: {error}"))
+    }
+}
+
+/// The signals that ask a node to end.
+pub struct Shutdown(BoxStream<'static, ()>);
+
+impl Shutdown {
+    fn listen() -> std::io::Result<Self> {
+        let mut kinds = vec![SignalKind::interrupt(), SignalKind::terminate()];
+        // A closed terminal must stop the robot too, unless `nohup` asked for the opposite.
+        if !ignores_hangup() {
+            kinds.push(SignalKind::hangup());
+        }
+        let signals = kinds.into_iter().map(signal).collect::<Result<Vec<_>, _>>()?;
+        let streams =
+            signals.into_iter().map(|mut one| stream::poll_fn(move |task| one.poll_recv(task)));
+        Ok(Self(stream::select_all(streams).boxed()))
+    }
+
+    pub async fn requested(&mut self) {
+        self.0.next().await;
+    }
+}
+
+fn ignores_hangup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).is_some_and(|m| m & 1 == 1)
+}
+
+/// The whole of `main` for the node `name`. `usage` is what `--help` says after "Usage:".
+pub fn run(
+    name: &str,
+    usage: &str,
+    body: impl AsyncFnOnce(Node, Given, Shutdown) -> Result<(), Failure>,
+) -> ExitCode {
+    let outcome = Arguments::parse(std::env::args_os().skip(1)).and_then(|request| {
+        match request {
+            Request::Help => println!("Usage: {usage}\n\ndocs/nodes.md has every parameter."),
+            Request::Version => println!("{name} {}", env!("CARGO_PKG_VERSION")),
+            Request::Run(arguments) => {
+                let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+                let outcome = runtime.block_on(async {
+                    let shutdown = Shutdown::listen()?;
+                    let node = Node::create(name)?;
+                    let given = Given::new(arguments.for_node(node.full_name()));
+                    body(node, given, shutdown).await
+                });
+                // A target that is still loading is of no use now.
+                runtime.shutdown_background();
+                outcome?;
+            }
+        }
+        Ok(())
+    });
+    let (status, text) = match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Failed(text)) => (1, text),
+        Err(Failure::BadInput(text)) => (2, text),
+    };
+    eprintln!("error: {}", one_line(&text));
+    ExitCode::from(status)
+}
+
+/// Ends the process when any thread panics, after `last_act`. A node that has lost a thread must
+/// not carry on as if it were whole.
+pub fn exit_on_panic(last_act: impl Fn() + Send + Sync + 'static) {
+    let earlier = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        last_act();
+        earlier(panic);
+        std::process::exit(101);
+    }));
+}

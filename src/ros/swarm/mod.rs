@@ -1,0 +1,211 @@
+//! `swarm_sim`: a [`World`] that takes each robot's `cmd_vel` and publishes its pose.
+
+mod scribe;
+mod starts;
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::{StreamExt, stream};
+use r2r::QosProfile;
+use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus};
+use r2r::geometry_msgs::msg::{Twist as TwistMessage, TwistStamped};
+use r2r::rosgraph_msgs::msg::Clock as ClockMessage;
+
+use self::scribe::{Note, Scribe};
+use super::clock::{Ticker, period, system_time};
+use super::diagnostics::{self, Account};
+use super::messages::{from_twist, header, to_pose, to_stamp};
+use super::node::{Inputs, NEWEST, Name, Node, RELIABLE, publish};
+use super::parameters::{self, Given};
+use super::poses::{self, bare};
+use super::process::{self, Failure, Shutdown};
+use super::{density_server, targets};
+use crate::agent::{Time, seconds};
+use crate::density::Target;
+use crate::files::FileError;
+use crate::motion::Twist;
+use crate::params::{DriveModel, ParamError, Params};
+use crate::report::RobotSample;
+use crate::sim::World;
+
+/// The bodies move at least this many times a second, and are measured at least `POSE_RATE` times.
+const STEP_RATE: f64 = 50.0;
+const POSE_RATE: f64 = 10.0;
+/// Seconds for which every agent must say that it rests. One robot's last step can wake another.
+const REST: f64 = 3.0;
+
+enum Input {
+    Command(usize, Twist),
+    Diagnostic(DiagnosticStatus),
+}
+
+pub fn swarm_sim() -> ExitCode {
+    let usage = "swarm_sim --ros-args -p robots:=[robot1,robot2] \
+                 (-p positions:=CSV | -p target:=FILE) [-p out:=FOLDER] [--params-file FILE]";
+    process::run("swarm_sim", usage, simulate)
+}
+
+async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Result<(), Failure> {
+    let params = given.fleet()?;
+    if params.drive_model == DriveModel::Ideal {
+        let problem =
+            "cannot be 'ideal' outside 'proxcov simulate': give differential or holonomic";
+        return Err(ParamError::new("drive.model", problem).into());
+    }
+    let use_sim_time = given.use_sim_time()?;
+    let frame = given.text("frame", "The frame of the poses.", "map")?;
+    let target = given.text("target", "A target file, for packed starts and the report.", "")?;
+    let positions = given.text("positions", "A CSV of start poses.", "")?;
+    let seed = given.whole("seed", "Decides packed starts, noise and losses.")?;
+    let out = given.text("out", "A folder for the report; empty writes none.", "")?;
+    let stop_at_rest = given.flag("stop_at_rest", "Whether to exit once the fleet rests.")?;
+
+    let target = (!target.is_empty()).then(|| load(&target, &frame)).transpose()?;
+    let starts = match positions.as_str() {
+        "" => starts::packed(target.as_ref(), &params, seed)?,
+        path => starts::from_file(Path::new(path), &params.robots)?,
+    };
+    let world =
+        World::new(&Vec::from_iter(params.robots.iter().cloned().zip(starts)), &params, seed)?;
+
+    let mut inputs = subscribe(&mut node, &params)?;
+    let changes = parameters::serve(&mut node, given.into_store(|_| false), |_| Ok(()))?;
+    inputs.add(changes.filter_map(async |()| None));
+    let senders = params.robots.iter().map(|robot| poses::advertise(&mut node, &params, robot));
+    let senders = senders.collect::<Result<_, _>>()?;
+    let clock = use_sim_time.then(|| node.raw.create_publisher("/clock", RELIABLE)).transpose()?;
+    let mut news = targets::follow(&mut node, &params)?;
+    let scribe = (!out.is_empty()).then(|| Scribe::start(Path::new(&out), &params)).transpose()?;
+    let mut inbox = inputs.spin(node, |_| None)?;
+
+    let step = period(params.rate * (STEP_RATE / params.rate).ceil());
+    let mut steps = tokio::time::interval(Duration::from_nanos(step as u64));
+    steps.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Skip);
+    let mut swarm = Swarm {
+        accounts: vec![Account::default(); params.robots.len()],
+        start: if use_sim_time { 0 } else { system_time() },
+        elapsed: 0,
+        last_motion: 0,
+        measuring: Ticker::default(),
+        sampling: Ticker::default(),
+        params,
+        frame,
+        world,
+        senders,
+        clock,
+        scribe,
+    };
+    target.into_iter().for_each(|target| _ = swarm.note(Note::Target(Arc::new(target))));
+    while !(stop_at_rest && seconds(swarm.elapsed - swarm.last_motion) >= REST) {
+        tokio::select! {
+            biased;
+            () = shutdown.requested() => break,
+            Ok(()) = news.changed() => {
+                let target = news.borrow_and_update().target.clone();
+                target.into_iter().for_each(|target| _ = swarm.note(Note::Target(target)));
+            }
+            _ = steps.tick() => {
+                if !swarm.step(step) {
+                    break;
+                }
+            }
+            inputs = inbox.next() => inputs.into_iter().for_each(|input| swarm.take(input)),
+        }
+    }
+    swarm.scribe.map_or(Ok(()), Scribe::finish)
+}
+
+fn load(path: &str, frame: &str) -> Result<Target, FileError> {
+    let grid = density_server::load(path)?;
+    Target::new(frame, grid).map_err(|error| FileError::new(Path::new(path), error))
+}
+
+fn subscribe(node: &mut Node, params: &Params) -> Result<Inputs<Input>, Failure> {
+    let mut inputs = Inputs::new();
+    for (index, robot) in params.robots.iter().enumerate() {
+        let topic = Name { name: &format!("/{}/cmd_vel", bare(robot)), parameter: "robots" };
+        let twists = if params.drive_stamped {
+            node.subscribe::<TwistStamped>(topic, NEWEST)?.map(|it| it.twist).boxed()
+        } else {
+            node.subscribe::<TwistMessage>(topic, NEWEST)?
+        };
+        inputs.add(twists.map(move |twist| Input::Command(index, from_twist(&twist))));
+    }
+    let qos = QosProfile::default().keep_last(2 * params.robots.len()).best_effort();
+    let arrays = node.subscribe::<DiagnosticArray>(diagnostics::TOPIC, qos)?;
+    inputs.add(arrays.flat_map(|array| stream::iter(array.status)).map(Input::Diagnostic));
+    Ok(inputs)
+}
+
+struct Swarm {
+    params: Params,
+    frame: String,
+    world: World,
+    senders: Vec<poses::Sender>,
+    /// `/clock`, if time is simulated.
+    clock: Option<r2r::Publisher<ClockMessage>>,
+    scribe: Option<Scribe>,
+    accounts: Vec<Account>,
+    start: Time,
+    elapsed: Time,
+    /// The last `elapsed` at which a working robot was not at rest.
+    last_motion: Time,
+    measuring: Ticker,
+    sampling: Ticker,
+}
+
+impl Swarm {
+    fn take(&mut self, input: Input) {
+        match input {
+            Input::Command(robot, twist) => self.world.command(robot, twist),
+            Input::Diagnostic(entry) => {
+                if let Some((robot, account)) = diagnostics::read(&entry)
+                    && let Some(index) = self.params.robots.iter().position(|it| bare(it) == robot)
+                {
+                    self.accounts[index] = account;
+                }
+            }
+        }
+    }
+
+    /// False if the report has failed.
+    fn step(&mut self, step: Time) -> bool {
+        // Simulated time waits for a busy machine.
+        let is_simulated = self.clock.is_some();
+        self.elapsed = if is_simulated { self.elapsed + step } else { system_time() - self.start };
+        let now = self.start + self.elapsed;
+        self.clock.iter().for_each(|out| publish(out, &ClockMessage { clock: to_stamp(now) }));
+        self.world.advance(now);
+        if self.measuring.take(self.elapsed, self.params.rate.max(POSE_RATE)) {
+            self.world.measure();
+        }
+        for it in self.world.arrivals() {
+            if !self.world.loses_message() {
+                self.senders[it.robot](header(it.stamp, &self.frame), to_pose(it.pose));
+            }
+        }
+
+        let at_rest = self.accounts.iter().filter(|account| account.is_at_rest).count();
+        let is_busy =
+            |(robot, it): (usize, &Account)| !it.is_at_rest && !self.world.has_failed(robot);
+        if self.accounts.iter().enumerate().any(is_busy) {
+            self.last_motion = self.elapsed;
+        }
+        if !self.sampling.take(self.elapsed, self.params.rate) {
+            return true;
+        }
+        let robots = self.world.bodies().zip(&self.accounts).map(|(body, account)| RobotSample {
+            pose: Some(body.pose),
+            speed: body.velocity.linear.norm(),
+            stop: account.stop.clone(),
+        });
+        self.note(Note::Fleet { robots: robots.collect(), at_rest })
+    }
+
+    fn note(&self, note: Note) -> bool {
+        self.scribe.as_ref().is_none_or(|scribe| scribe.note(seconds(self.elapsed), note))
+    }
+}

@@ -1,0 +1,32 @@
+//! Where the simulated robots begin.
+
+use std::path::Path;
+
+use crate::density::{Pose, Target};
+use crate::files::{FileError, read_positions};
+use crate::params::{ParamError, Params};
+use crate::ros::poses::bare;
+use crate::ros::process::Failure;
+use crate::sim::start_poses;
+
+/// Rows go to `robots` by name where the file names every one of them, and else in order.
+pub fn from_file(path: &Path, robots: &[String]) -> Result<Vec<Pose>, FileError> {
+    let rows = read_positions(path)?;
+    let find = |robot: &String| Some(rows.iter().find(|(name, _)| bare(name) == bare(robot))?.1);
+    if let Some(poses) = robots.iter().map(find).collect() {
+        return Ok(poses);
+    }
+    let is_unnamed = rows.iter().zip(1..).all(|((name, _), row)| *name == format!("robot{row}"));
+    if is_unnamed && rows.len() == robots.len() {
+        return Ok(rows.into_iter().map(|(_, pose)| pose).collect());
+    }
+    let absent = robots.iter().find(|robot| find(robot).is_none()).map_or("", String::as_str);
+    Err(FileError::new(path, format!("no row is for '{absent}': give one for each of 'robots'")))
+}
+
+pub fn packed(target: Option<&Target>, params: &Params, seed: u64) -> Result<Vec<Pose>, Failure> {
+    let problem = "or 'target' is required: give a CSV of x,y or a target to start in";
+    let target = target.ok_or_else(|| ParamError::new("positions", problem))?;
+    let poses = start_poses(target.grid.layout(), params.robots.len(), params, seed);
+    poses.map_err(|error| Failure::BadInput(format!("parameter 'robots': {error}")))
+}

@@ -1,0 +1,155 @@
+"""Robots played by rclpy, on a simulated clock that waits for every agent's command."""
+
+import math
+import time
+
+from geometry_msgs.msg import (
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    Quaternion,
+    Twist,
+    TwistStamped,
+)
+from lab import PATIENCE, RELIABLE, to_stamp
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+
+PERIOD = 0.1
+POSE_TYPES = {
+    "pose_stamped": PoseStamped,
+    "pose_with_covariance": PoseWithCovarianceStamped,
+    "odometry": Odometry,
+}
+
+
+def heading(yaw):
+    return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+
+
+class Robot:
+    def __init__(self, lab, name, pose, stamped, pose_type, qos):
+        self.name = name
+        self.x, self.y, self.yaw = map(float, pose)
+        self.frame = "map"
+        self.commands = lab.listen(TwistStamped if stamped else Twist, f"/{name}/cmd_vel")
+        self.kind = POSE_TYPES.get(pose_type)
+        if self.kind:
+            self.poses = lab.node.create_publisher(self.kind, f"/{name}/pose", qos)
+        # What it does at each step to tell of its pose.
+        self.report = self.publish if self.kind else lambda now: None
+
+    def publish(self, now, x=None):
+        message = self.kind()
+        message.header.stamp, message.header.frame_id = to_stamp(now), self.frame
+        pose = message.pose if self.kind is PoseStamped else message.pose.pose
+        pose.position.x, pose.position.y = self.x if x is None else x, self.y
+        pose.orientation = heading(self.yaw)
+        self.poses.publish(message)
+
+    @property
+    def twists(self):
+        return [getattr(command, "twist", command) for command in self.commands]
+
+    @property
+    def twist(self):
+        return getattr(self.commands[-1], "twist", self.commands[-1]) if self.commands else Twist()
+
+    @property
+    def is_driven(self):
+        return self.twist != Twist()
+
+    def distance(self, x, y):
+        return math.hypot(self.x - x, self.y - y)
+
+    def move(self, seconds):
+        linear, turn = self.twist.linear, self.twist.angular.z * seconds
+        cos, sin = math.cos(self.yaw + turn / 2), math.sin(self.yaw + turn / 2)
+        self.x += (linear.x * cos - linear.y * sin) * seconds
+        self.y += (linear.x * sin + linear.y * cos) * seconds
+        self.yaw += turn
+
+
+class Fleet:
+    def __init__(self, lab, poses, stamped=True, pose_type="pose_stamped", qos=RELIABLE):
+        self.lab = lab
+        self.now = 100.0
+        self.clock = lab.node.create_publisher(Clock, "/clock", 1)
+        self.robots = {
+            name: Robot(lab, name, pose, stamped, pose_type, qos) for name, pose in poses.items()
+        }
+        self.parameters = {
+            "robots": list(poses),
+            "use_sim_time": True,
+            "drive__stamped": stamped,
+            "pose__type": pose_type,
+        }
+        self.agents = {}
+
+    def __getitem__(self, name):
+        return self.robots[name]
+
+    def start(self, *names, program="coverage_agent", **parameters):
+        """Starts the agents of these robots, or of all, and waits for their first commands."""
+        names = names or self.robots
+        counts = {name: len(self[name].commands) for name in names}
+        for name in names:
+            self.agents[name] = self.lab.start(
+                program, "-r", f"__ns:=/{name}", **{**self.parameters, **parameters}
+            )
+        self.lab.until(
+            lambda: all(len(self[name].commands) > counts[name] for name in names),
+            again=lambda: self.announce(self.now + PERIOD),
+        )
+        # From here on, each step must be answered by the command for that step.
+        self.lab.spin(0.2)
+        return self
+
+    def announce(self, now):
+        self.now = now
+        for robot in self.robots.values():
+            robot.report(now)
+        self.publish_clock()
+
+    def publish_clock(self):
+        self.clock.publish(Clock(clock=to_stamp(self.now)))
+
+    def step(self, seconds=PERIOD, move=True):
+        driven = [self[name] for name, agent in self.agents.items() if not agent.may_end]
+        counts = [len(robot.commands) for robot in driven]
+        if move:
+            for robot in driven:
+                robot.move(seconds)
+        self.announce(self.now + seconds)
+        stamp = to_stamp(self.now)
+
+        def has_answered(robot, count):
+            return len(robot.commands) > count and (
+                isinstance(robot.commands[-1], Twist) or robot.commands[-1].header.stamp == stamp
+            )
+
+        self.lab.until(lambda: all(map(has_answered, driven, counts)), again=self.publish_clock)
+
+    def run(self, seconds, move=True):
+        for _ in range(round(seconds / PERIOD)):
+            self.step(move=move)
+
+    def until(self, condition, move=True):
+        start = time.monotonic()
+        while not condition():
+            assert time.monotonic() - start < PATIENCE, f"it never happened: {self.lab.statuses}"
+            self.step(move=move)
+            # Lets diagnostics in, and keeps the clock from racing while discovery is awaited.
+            self.lab.executor.spin_once(timeout_sec=0.002)
+
+    def until_driven(self):
+        """The robots stay where they are, so however long this takes, they have far to go."""
+        self.until(lambda: all(self[name].is_driven for name in self.agents), move=False)
+        return self
+
+    def until_at(self, x, y, name="a"):
+        self.until(lambda: self[name].distance(x, y) < 0.05 and self.lab.says("settled", name))
+
+
+def lone_robot(lab, **options):
+    """The robot `a`, 2 m to the left of the middle of `patch(3, 2)`."""
+    return Fleet(lab, {"a": (1, 2, 0)}, **options)

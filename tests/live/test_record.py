@@ -1,0 +1,54 @@
+"""The parameter `record`."""
+
+import signal
+
+from lab import LATCHED, patch
+from nav_msgs.msg import OccupancyGrid
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from robots import Fleet, lone_robot
+from std_msgs.msg import Bool
+
+
+def test_a_recording_replays_exactly_and_a_changed_step_does_not(lab, proxcov, tmp_path):
+    lab.serve(patch(3, 2))
+    fleet = Fleet(lab, {"a": (1, 1.5, 1), "b": (1, 2.5, -2)})
+    fleet.start(record=str(tmp_path / "{robot}")).until_driven().run(5)
+
+    # One of everything that decides a command.
+    slower = [Parameter("drive.max_speed", value=0.1).to_parameter_msg()]
+    lab.call(SetParameters, "/a/coverage_agent/set_parameters", parameters=slower)
+    lab.node.create_publisher(OccupancyGrid, "/target_density", LATCHED).publish(patch(1, 3))
+    fleet.until(lambda: "/target_density" in fleet.agents["a"].log)
+    fleet.run(3)
+    fleet.step(-50, move=False)
+    fleet.run(3)
+    lab.node.create_publisher(Bool, "/coverage/enable", LATCHED).publish(Bool(data=False))
+    lab.until(lambda: lab.says("disabled"))
+
+    for name, agent in fleet.agents.items():
+        heard = len(fleet[name].commands)
+        assert agent.end(signal.SIGINT) == 0
+        replay = proxcov.json("replay", tmp_path / name)
+        assert replay["max_deviation"] == 0
+        assert replay["commands"] >= heard > 100
+    changed = proxcov.json("replay", tmp_path / "a", "-p", "proximal.step:=0.05", status=None)
+    assert changed["max_deviation"] > 0.01
+
+    again = ["--ros-args", "-r", "__ns:=/a", "-p", "robots:=[a]", "-p", f"record:={tmp_path}/a"]
+    assert str(tmp_path / "a") in lab.refusal("coverage_agent", *again)
+    assert proxcov.json("replay", tmp_path / "a")["max_deviation"] == 0
+
+
+def test_a_recording_survives_sigkill_with_at_most_a_second_lost(lab, proxcov, tmp_path):
+    lab.serve(patch(3, 2))
+    fleet = lone_robot(lab).start(record=str(tmp_path / "bag")).until_driven()
+    fleet.run(5)
+    heard = len(fleet["a"].commands)
+    lab.spin(1)
+    fleet.run(1)
+    fleet.agents["a"].end(signal.SIGKILL)
+
+    replay = proxcov.json("replay", tmp_path / "bag")
+    assert replay["max_deviation"] == 0
+    assert replay["commands"] >= heard
