@@ -13,7 +13,7 @@ mod tables;
 mod tests;
 mod thinned;
 
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 pub use flow::write_flow;
@@ -65,7 +65,13 @@ pub(crate) fn prepare(dir: &Path, files: &[&str]) -> Result<(), ReportError> {
     std::fs::create_dir_all(dir).map_err(ReportError::at(dir))?;
     let earlier: Vec<&str> = files.iter().copied().filter(|name| dir.join(name).exists()).collect();
     if !earlier.is_empty() {
-        eprintln!("warning: replacing {} in {}", earlier.join(", "), dir.display());
+        // A closed pipe is no reason to lose the run.
+        let _ = writeln!(
+            io::stderr(),
+            "warning: replacing {} in {}",
+            earlier.join(", "),
+            dir.display()
+        );
     }
     earlier
         .iter()

@@ -18,7 +18,7 @@ WORLD = "/gazebo/coverage"
 def drive(link, twist):
     # DiffDrivePlugin takes a pose whose yaw is the turn rate, clockwise.
     half = -twist.angular.z / 2
-    position = {2: twist.linear.x, 3: 0.0, 4: 0.0}
+    position = {1: twist.linear.x, 2: 0.0, 3: 0.0}
     link.send({3: position, 4: {2: 0.0, 3: 0.0, 4: math.sin(half), 5: math.cos(half)}})
 
 
@@ -60,8 +60,8 @@ class Bridge:
             place, turn = fields(pose[3]), fields(pose[4])
             message = Odometry(child_frame_id=f"{name}/base_link")
             message.header.frame_id, message.header.stamp = self.frame, stamp
-            message.pose.pose.position = Point(x=place[2], y=place[3])
+            message.pose.pose.position = Point(x=place[1], y=place[2])
             message.pose.pose.orientation = Quaternion(x=turn[2], y=turn[3], z=turn[4], w=turn[5])
             self.odometry[name].publish(message)
-            places[name] = (place[2], place[3])
+            places[name] = (place[1], place[2])
         return stamp.sec + stamp.nanosec / 1e9, places
