@@ -11,11 +11,13 @@ const BOOL: u8 = 1;
 const INTEGER: u8 = 2;
 const DOUBLE: u8 = 3;
 const STRING: u8 = 4;
+const BYTE_ARRAY: u8 = 5;
+const BOOL_ARRAY: u8 = 6;
 const INTEGER_ARRAY: u8 = 7;
 const DOUBLE_ARRAY: u8 = 8;
 const STRING_ARRAY: u8 = 9;
 
-/// `None` for an unset value, and for the types that no parameter of ours has.
+/// `None` for an unset value.
 pub fn from_message(message: &ParameterValue) -> Option<Value> {
     fn list<T: Clone>(items: &[T], value: fn(T) -> Value) -> Value {
         Value::List(items.iter().cloned().map(value).collect())
@@ -25,6 +27,9 @@ pub fn from_message(message: &ParameterValue) -> Option<Value> {
         INTEGER => Value::Integer(message.integer_value),
         DOUBLE => Value::Real(message.double_value),
         STRING => Value::Text(message.string_value.clone()),
+        // Python gives an empty list one of these two types.
+        BYTE_ARRAY => list(&message.byte_array_value, |byte| Value::Integer(byte.into())),
+        BOOL_ARRAY => list(&message.bool_array_value, Value::Bool),
         INTEGER_ARRAY => list(&message.integer_array_value, Value::Integer),
         DOUBLE_ARRAY => list(&message.double_array_value, Value::Real),
         STRING_ARRAY => list(&message.string_array_value, Value::Text),

@@ -116,6 +116,7 @@ impl<T> Server<T> {
 
     /// All of `parameters` or none.
     fn set(&mut self, parameters: &[Parameter]) -> SetParametersResult {
+        let before = self.store.clone();
         if let Err(reason) = self.try_set(parameters) {
             log!(Warn, "refused a change: {reason}");
             return SetParametersResult { successful: false, reason: one_line(&reason) };
@@ -126,7 +127,9 @@ impl<T> Server<T> {
             ..Default::default()
         };
         for (about, value) in parameters.iter().filter_map(|one| self.store.get(&one.name)) {
-            log!(Info, "{} is now {value}", about.name);
+            if before.get(about.name).is_some_and(|(_, old)| old != value) {
+                log!(Info, "{} is now {value}", about.name);
+            }
             let value = convert::to_message(value);
             event.changed_parameters.push(Parameter { name: about.name.into(), value });
         }
