@@ -1,5 +1,7 @@
 //! An agent's entry on `/diagnostics`, which `swarm_sim` reads too.
 
+use std::collections::BTreeMap;
+
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::node::Name;
@@ -24,8 +26,7 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
     let cause =
         around.waiting_for.map(String::from).or(status.stop.as_ref().map(|c| c.to_string()));
     let state = if around.waiting_for.is_some() { State::Stopped } else { status.state };
-    let missing = status.missing.iter().map(|(name, why)| format!("teammate '{name}': {why}"));
-    let warnings: Vec<String> = around.warnings.into_iter().chain(missing).collect();
+    let warnings = [around.warnings, absences(&status.missing)].concat();
 
     use StopCause::{AwaitingTeammate, Disabled, NoPose, NoTarget, NoTransform, Stuck};
     let level = match &status.stop {
@@ -56,6 +57,25 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
         hardware_id: robot.into(),
         values: values.map(|(key, value)| KeyValue { key: key.into(), value }).into(),
     }
+}
+
+/// One line for each cause, however large the fleet.
+fn absences(missing: &[(String, StopCause)]) -> Vec<String> {
+    let mut by_cause = BTreeMap::<String, Vec<&str>>::new();
+    for (name, cause) in missing {
+        by_cause.entry(cause.to_string()).or_default().push(name);
+    }
+    let line = |(cause, names): (String, Vec<&str>)| match names[..] {
+        [one] => format!("teammate '{one}': {cause}"),
+        [one, two] => format!("teammates '{one}' and '{two}': {cause}"),
+        _ => format!(
+            "teammates '{}', '{}' and {} more: {cause}",
+            names[0],
+            names[1],
+            names.len() - 2
+        ),
+    };
+    by_cause.into_iter().map(line).collect()
 }
 
 /// What an agent has said of itself.

@@ -10,7 +10,7 @@ use r2r::nav_msgs::srv::GetMap;
 use tokio::sync::{mpsc, watch};
 
 use super::messages::from_grid_message;
-use super::node::{LATCHED, Name, Node};
+use super::node::{LATCHED, Name, Node, RELIABLE};
 use super::process::Failure;
 use crate::density::{GridError, Target};
 use crate::params::{ParamError, Params};
@@ -41,7 +41,10 @@ pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<News>,
     // While a large grid loads, r2r's short queue would drop the newest of those that follow.
     let (queue, mut published) = mpsc::unbounded_channel();
     if !topic.is_empty() {
-        let grids = node.subscribe(Name { name: &topic, parameter: "target.topic" }, LATCHED)?;
+        let topic = Name { name: &topic, parameter: "target.topic" };
+        // Without the second, a publisher that does not latch would be ignored without a word.
+        let grids =
+            stream::select(node.subscribe(topic, LATCHED)?, node.subscribe(topic, RELIABLE)?);
         tokio::spawn(grids.map(move |grid| queue.send(grid)).for_each(async |_| {}));
     }
 

@@ -105,7 +105,7 @@ class Fleet:
         return self
 
     def announce(self, now):
-        self.now = now
+        self.now = now = round(now, 6)
         for robot in self.robots.values():
             robot.report(now)
         self.publish_clock()

@@ -50,11 +50,11 @@ def unusable_grids():
 
 
 def test_a_new_target_is_followed_and_an_unusable_one_is_not(lab):
-    # The service is out of date, and must not win over the topic.
     targets = lab.node.create_publisher(OccupancyGrid, "/target_density", LATCHED)
     targets.publish(patch(2, 2))
     fleet = lone_robot(lab).start()
     fleet.until_at(2, 2)
+    # A service that is out of date must not win over the topic.
     lab.serve(patch(1, 1))
 
     for words, unusable in unusable_grids().items():
@@ -64,9 +64,9 @@ def test_a_new_target_is_followed_and_an_unusable_one_is_not(lab):
     fleet["a"].x = 1.5
     fleet.until_at(2, 2)
 
-    targets.publish(patch(3, 2))
+    volatile = lab.node.create_publisher(OccupancyGrid, "/target_density", 1)
+    lab.until(lambda: not lab.says("refused"), again=lambda: volatile.publish(patch(3, 2)))
     fleet.until_at(3, 2)
-    assert not lab.says("refused")
 
 
 def test_loading_a_large_target_opens_no_gap_in_the_commands(lab):
