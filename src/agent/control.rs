@@ -7,14 +7,12 @@ use super::fleet::Fleet;
 use super::frames::{Link, bare};
 use super::planning::Planning;
 use super::reckoning::Reckoning;
+use super::tolerance::Tolerance;
 use super::track::Reading;
 use super::{Event, PlanRequest, State, Status, StopCause, Time};
 use crate::density::{Pose, Target, Vector};
 use crate::motion::{Limits, Pilot, Progress, Rules, Surroundings, Twist, filter};
 use crate::params::{DriveModel, ParamError, Params};
-
-/// How near in metres a robot gets to its goal when its poses have no noise.
-const PRECISION: f64 = 0.01;
 
 /// What an agent decides at one tick.
 #[derive(Clone, Debug)]
@@ -34,6 +32,7 @@ pub struct Agent {
     fleet: Fleet,
     reckoning: Reckoning,
     planning: Planning,
+    tolerance: Tolerance,
     pilot: Pilot,
     /// The time of the last event or tick.
     clock: Time,
@@ -65,6 +64,7 @@ impl Agent {
             target: None,
             reckoning: Reckoning::default(),
             planning: Planning::default(),
+            tolerance: Tolerance::default(),
             pilot: Pilot::default(),
             clock: Time::MIN,
             last_tick: None,
@@ -97,7 +97,8 @@ impl Agent {
             Event::Parameters(params) => self.retune(params),
             Event::Enable(is_enabled) => self.is_enabled = is_enabled,
             Event::Plan(result) => {
-                if self.planning.receive(result, &self.params) {
+                if let Some(plan) = self.planning.receive(result, &self.params) {
+                    self.tolerance.observe(now, plan.objective, self.params.cost_exponent);
                     self.pilot.reconsider();
                 }
             }
@@ -114,7 +115,7 @@ impl Agent {
         let mut request = None;
         let outcome = self.look(now).and_then(|target| {
             let sharers = || self.fleet.sharers(now, &self.params);
-            let threshold = 1.5 * self.tolerance();
+            let threshold = 1.5 * self.tolerance.get(now, self.reckoning.noise());
             request = self.planning.request(now, &target, &self.params, threshold, sharers);
             self.drive(now, elapsed, &target)
         });
@@ -154,16 +155,11 @@ impl Agent {
         let obstacles = self.fleet.obstacles(now, &self.params, &rules);
         let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles);
 
-        let tolerance = self.tolerance();
+        let tolerance = self.tolerance.get(now, self.reckoning.noise());
         let velocity = (self.planning.goal)
             .map_or(Vector::zeros(), |goal| self.pilot.steer(&around, goal, tolerance, elapsed));
         let wish = rules.limits.track(velocity, pose.yaw, rules.period);
         Ok(filter(&around, self.reckoning.velocity(), wish))
-    }
-
-    /// The distance that is not worth driving: chasing noise would be jitter.
-    fn tolerance(&self) -> f64 {
-        PRECISION + 0.6 * self.reckoning.noise()
     }
 
     /// After a jump back, as when a simulation restarts, no stamp or place can be trusted.
@@ -179,7 +175,7 @@ impl Agent {
     fn start_afresh(&mut self) {
         self.reckoning.restart();
         self.planning.discard();
-        self.pilot = Pilot::default();
+        (self.tolerance, self.pilot) = Default::default();
     }
 
     fn retarget(&mut self, target: Arc<Target>) {

@@ -7,6 +7,9 @@ mod frames;
 mod planning;
 mod reckoning;
 mod status;
+#[cfg(test)]
+mod tests;
+mod tolerance;
 mod track;
 
 pub use control::{Agent, Tick};

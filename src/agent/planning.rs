@@ -31,6 +31,12 @@ impl PlanRequest {
         let outcome = planner.plan(&self.target.density, &self.params, &self.positions, self.robot);
         PlanResult { from: self.positions[self.robot], outcome }
     }
+
+    /// The answer of a solve that failed.
+    #[cfg(test)]
+    pub(super) fn fail(&self, why: &str) -> PlanResult {
+        PlanResult { from: self.positions[self.robot], outcome: Err(SolveError::Input(why.into())) }
+    }
 }
 
 /// The answer to a [`PlanRequest`].
@@ -95,15 +101,15 @@ impl Planning {
         }
         self.asked_for = sharers.iter().map(|(number, track)| (*number, track.steady)).collect();
         (self.asked_at, self.is_outstanding, self.is_outdated) = (Some(now), true, false);
-        let positions = sharers.iter().map(|(_, track)| track.position).collect();
+        let positions = sharers.iter().map(|(_, track)| track.best).collect();
         Some(PlanRequest { target: target.clone(), params: params.clone(), positions, robot })
     }
 
-    /// Takes the answer, and says whether it was still wanted.
-    pub fn receive(&mut self, result: PlanResult, params: &Params) -> bool {
+    /// Takes the answer, and gives its plan if that is still wanted.
+    pub fn receive(&mut self, result: PlanResult, params: &Params) -> Option<&Plan> {
         let was_outstanding = std::mem::take(&mut self.is_outstanding);
         if !was_outstanding || self.asked_at.is_none() {
-            return false;
+            return None;
         }
         self.is_provisional = self.is_outdated;
         self.failure = result.outcome.as_ref().err().cloned();
@@ -111,7 +117,7 @@ impl Planning {
         self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan.next, params));
         let way = self.goal.map_or(0.0, |goal| (goal.point - result.from).norm());
         self.interval = (way / params.drive_max_speed / 3.0).clamp(INTERVAL.0, INTERVAL.1);
-        true
+        self.plan.as_ref()
     }
 }
 

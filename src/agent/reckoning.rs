@@ -11,6 +11,10 @@ use crate::motion::{Body, Limits, Twist};
 /// Seconds over which the model of the base is trusted against the poses.
 const SMOOTHING: f64 = 0.4;
 
+/// The same below the speed `CALM`, where the model can be little wrong.
+const CALM_SMOOTHING: f64 = 1.2;
+const CALM: f64 = 0.05;
+
 /// Seconds over which the noise is measured.
 const NOISE_WINDOW: f64 = 5.0;
 
@@ -102,8 +106,9 @@ impl Reckoning {
         self.variance += (change.powi(2) / 4.0 - self.variance) * share;
 
         self.run = if has_jumped { 1.0 } else { self.run + 1.0 };
-        let share = weight(elapsed, SMOOTHING, self.run);
-        let yaw = wrap_angle(estimate.yaw + turn * share);
+        let is_calm = self.model.velocity.linear.norm() < CALM && error.norm() < 4.0 * noise;
+        let share = weight(elapsed, if is_calm { CALM_SMOOTHING } else { SMOOTHING }, self.run);
+        let yaw = wrap_angle(estimate.yaw + turn * weight(elapsed, SMOOTHING, self.run));
         self.estimate = Some(Pose { position: estimate.position + error * share, yaw });
         self.last_error = if has_jumped { Vector::zeros() } else { error };
         self.last_stamp = stamp;

@@ -42,13 +42,15 @@ pub struct Track {
     pub lag: f64,
     /// A slower mean, which noise hardly moves.
     pub steady: Point,
+    /// The slower mean, kept within noise of the faster: precise at rest and prompt under way.
+    pub best: Point,
     pub stamp: Time,
     count: f64,
 }
 
 impl Track {
     pub fn new(stamp: Time, position: Point) -> Self {
-        Self { position, lag: 0.0, steady: position, stamp, count: 1.0 }
+        Self { position, lag: 0.0, steady: position, best: position, stamp, count: 1.0 }
     }
 
     pub fn update(&mut self, stamp: Time, position: Point, noise: f64) {
@@ -62,6 +64,7 @@ impl Track {
         self.position += (position - self.position) * share;
         self.lag = (self.lag + elapsed) * (1.0 - share);
         self.steady += (position - self.steady) * weight(elapsed, STEADYING, self.count);
+        self.best = self.position + (self.steady - self.position).cap_magnitude(1.5 * noise);
         self.stamp = stamp;
     }
 }

@@ -9,6 +9,8 @@ mod filter;
 mod pilot;
 mod steer;
 mod surroundings;
+#[cfg(test)]
+mod tests;
 
 pub use drive::{Body, Limits, Twist};
 pub use filter::filter;

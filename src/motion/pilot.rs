@@ -104,16 +104,18 @@ impl Pilot {
         let attempt = attempt_time(around, tolerance);
 
         // Setting off takes more gain than carrying on, most of all in a crowd that seems to shift.
-        let needed = match (self.is_driving || !self.detour.is_empty(), run.is_direct) {
-            (true, _) => tolerance,
-            (false, true) => 2.0 * tolerance,
-            (false, false) => 2.0 * tolerance + around.spacing() / 8.0,
+        let needed = if self.is_driving || !self.detour.is_empty() {
+            tolerance
+        } else if run.is_direct {
+            2.0 * tolerance
+        } else {
+            2.0 * tolerance + ((point - here).norm() - run.gain).min(around.spacing() / 6.0)
         };
         self.is_driving = run.gain > needed && self.trying < attempt;
         if self.is_driving {
             (self.trying, self.waiting) = (self.trying + elapsed, 0.0);
             (self.direction, self.has_searched) = (run.direction, false);
-        } else if (point - here).norm() <= 2.0 * tolerance {
+        } else if (point - here).norm() <= tolerance * if run.is_direct { 2.0 } else { 4.0 } {
             *self = Self {
                 progress: Progress::Arrived,
                 since_goal: self.since_goal,
