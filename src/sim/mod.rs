@@ -2,8 +2,12 @@
 
 mod simulation;
 mod starts;
+#[cfg(test)]
+mod tests;
+mod trial;
 mod world;
 
 pub use simulation::{Observer, Simulation};
 pub use starts::{NoRoom, start_poses};
+pub use trial::{Challenge, Outcome, Trial};
 pub use world::{Measurement, World, min_separation};

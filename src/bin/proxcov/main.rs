@@ -4,6 +4,7 @@ mod check;
 mod common;
 mod failure;
 mod replay;
+mod simulate;
 mod step;
 
 use std::process::ExitCode;
@@ -21,6 +22,8 @@ pub(crate) use failure::Failure;
 enum Command {
     /// Evaluate the objective and take one proximal step
     Step(step::Args),
+    /// Run a whole fleet, faster than real time
+    Simulate(simulate::Args),
     /// Run the agents on a bag, and compare their commands with the bag's
     Replay(replay::Args),
     /// Say how a map, target, CSV, parameter file or bag is understood
@@ -30,6 +33,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::try_parse() {
         Ok(Command::Step(args)) => step::run(args),
+        Ok(Command::Simulate(args)) => simulate::run(args),
         Ok(Command::Replay(args)) => replay::run(args),
         Ok(Command::Check(args)) => check::run(args),
         Err(error) => match error.kind() {
