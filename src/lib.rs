@@ -6,6 +6,8 @@ mod params;
 
 mod density;
 
+mod floor;
+
 mod transport;
 
 mod coverage;
@@ -28,6 +30,7 @@ mod ros;
 pub use agent::{Agent, Event, PlanRequest, PlanResult, State, Status, StopCause, Tick, Time};
 pub use coverage::{Evaluation, Functional, Plan, Planner, Share, TransportCost};
 pub use density::{Density, Grid, GridError, Layout, Point, Polygon, Pose, Target, Vector};
+pub use floor::FloorPlan;
 pub use motion::Twist;
 pub use params::{DriveModel, Objective, ParamError, Params, PoseType, Scheme, Value};
 pub use transport::{Partition, SolveError, Solver};
@@ -39,7 +42,7 @@ pub mod internal {
     macro_rules! expose {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
-    expose!(params, density, transport, coverage, motion, agent, files, report, sim, replay);
+    expose!(params, density, floor, transport, coverage, motion, agent, files, report, sim, replay);
     #[cfg(feature = "ros")]
     expose!(ros);
 }

@@ -1,8 +1,11 @@
 //! What the proximal schemes need to know of an objective.
 
+use std::sync::Arc;
+
 use crate::density::{Density, Point, Polygon, Vector};
+use crate::floor::FloorPlan;
 use crate::params::Params;
-use crate::transport::SolveError;
+use crate::transport::{FrozenCost, SolveError};
 
 /// An objective of the robots' positions, for a [`Planner`](super::Planner) to descend.
 ///
@@ -16,6 +19,9 @@ pub trait Functional: Clone + Send + Sync {
         positions: &[Point],
     ) -> Result<Evaluation, SolveError>;
 
+    /// Tells it of the walls that the robots work among. By default it pays them no heed.
+    fn set_floor_plan(&mut self, _floor_plan: Option<Arc<FloorPlan>>) {}
+
     /// For display: the convex polygons that each robot served in the last evaluation.
     fn cells(&self) -> Vec<Vec<Polygon>> {
         Vec::new()
@@ -28,7 +34,7 @@ pub trait Functional: Clone + Send + Sync {
 pub struct Share {
     /// How much of the target it serves.
     pub mass: f64,
-    /// Where it would serve that part best.
+    /// The centre of mass of that part.
     pub centroid: Point,
     /// The objective's gradient in its position.
     pub gradient: Vector,
@@ -61,11 +67,22 @@ pub struct Evaluation {
     pub mass_error: f64,
     /// The transport solve's iterations.
     pub iterations: usize,
+    /// The share of the target that no robot can reach. The objective leaves it out.
+    pub unreachable: f64,
+    /// Each robot's cost with the transport plan held, where that is no plain quadratic.
+    pub(super) frozen: Vec<FrozenCost>,
 }
 
 impl Evaluation {
     /// An evaluation that needed no transport solve.
     pub fn new(objective: f64, robots: Vec<Share>) -> Self {
-        Self { objective, robots, mass_error: 0.0, iterations: 0 }
+        Self {
+            objective,
+            robots,
+            mass_error: 0.0,
+            iterations: 0,
+            unreachable: 0.0,
+            frozen: Vec::new(),
+        }
     }
 }

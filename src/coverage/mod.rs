@@ -1,5 +1,7 @@
 //! Objectives, kernels, proximal schemes and flows.
 
+mod anderson;
+mod domain;
 mod functional;
 mod kernel;
 mod objective;

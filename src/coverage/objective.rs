@@ -1,22 +1,41 @@
 //! The paper's three objectives.
 
-use super::{Evaluation, Functional, Share, kernel};
+use std::sync::Arc;
+
+use super::{Evaluation, Functional, Share, domain, kernel};
 use crate::density::{Density, Point, Polygon, Vector};
+use crate::floor::FloorPlan;
 use crate::params::{Objective, Params};
-use crate::transport::{self, Partition, SolveError, Solver, Voronoi};
+use crate::transport::{
+    self, GridPartition, GridProblem, GridSolver, Partition, SolveError, Solver, Voronoi,
+};
 
 /// The cost of carrying the target to the robots, as the parameter `objective` defines it.
+///
+/// It is exact for the squared distance on open ground, and solved on a grid otherwise.
 #[derive(Clone, Debug, Default)]
 pub struct TransportCost {
-    solver: Solver,
-    /// Set when the last evaluation was of `lloyd`.
-    voronoi_cells: Option<Vec<Polygon>>,
-    robots: usize,
+    exact: Solver,
+    grid: GridSolver,
+    floor_plan: Option<Arc<FloorPlan>>,
+    last: Cells,
+}
+
+/// Where the cells of the last evaluation are.
+#[derive(Clone, Debug, Default)]
+enum Cells {
+    #[default]
+    None,
+    Power {
+        each: usize,
+    },
+    Voronoi(Vec<Polygon>),
+    Grid,
 }
 
 impl TransportCost {
     pub(super) fn use_threads(&mut self) {
-        self.solver.use_threads(true);
+        self.exact.use_threads(true);
     }
 }
 
@@ -27,57 +46,83 @@ impl Functional for TransportCost {
         params: &Params,
         positions: &[Point],
     ) -> Result<Evaluation, SolveError> {
-        (self.robots, self.voronoi_cells) = (positions.len(), None);
-        let partition = match params.objective {
-            Objective::Kernel => {
-                self.solver.solve(target, &kernel_sites(target, params, positions)?)?
-            }
-            Objective::Balanced => self.solver.solve(target, positions)?,
-            Objective::Lloyd => {
-                let voronoi = Voronoi::new(target, positions)?;
-                self.voronoi_cells = Some(voronoi.cells);
-                voronoi.partition
-            }
-        };
-        Ok(gather(&partition, positions))
+        let offsets = site_offsets(target, params);
+        transport::check_count(positions.len().saturating_mul(offsets.len()))?;
+        let is_balanced = params.objective != Objective::Lloyd;
+
+        if self.floor_plan.is_some() || params.cost_exponent != 2.0 {
+            let roadmap =
+                self.floor_plan.as_deref().map(|floor_plan| domain::roadmap(floor_plan, params));
+            let (density, roadmap, exponent) = (target, roadmap.as_ref(), params.cost_exponent);
+            self.last = Cells::Grid;
+            let problem = GridProblem {
+                density,
+                roadmap,
+                exponent,
+                positions,
+                offsets: &offsets,
+                is_balanced,
+            };
+            Ok(from_grid(self.grid.solve(&problem)?, positions))
+        } else if is_balanced {
+            let kernels = positions
+                .iter()
+                .flat_map(|position| offsets.iter().map(move |offset| position + offset));
+            self.last = Cells::Power { each: offsets.len() };
+            Ok(from_exact(&self.exact.solve(target, &kernels.collect::<Vec<_>>())?, positions))
+        } else {
+            let Voronoi { partition, cells } = Voronoi::new(target, positions)?;
+            self.last = Cells::Voronoi(cells);
+            Ok(from_exact(&partition, positions))
+        }
+    }
+
+    fn set_floor_plan(&mut self, floor_plan: Option<Arc<FloorPlan>>) {
+        self.floor_plan = floor_plan;
     }
 
     fn cells(&self) -> Vec<Vec<Polygon>> {
-        let cells = self.voronoi_cells.clone().unwrap_or_else(|| self.solver.cells());
-        cells.chunks((cells.len() / self.robots.max(1)).max(1)).map(<[_]>::to_vec).collect()
+        match &self.last {
+            Cells::None => Vec::new(),
+            Cells::Power { each } => self.exact.cells().chunks(*each).map(<[_]>::to_vec).collect(),
+            Cells::Voronoi(cells) => cells.chunks(1).map(<[_]>::to_vec).collect(),
+            Cells::Grid => self.grid.cells(),
+        }
     }
 }
 
-/// The points of every robot's kernel, robot by robot.
-fn kernel_sites(
-    target: &Density,
-    params: &Params,
-    positions: &[Point],
-) -> Result<Vec<Point>, SolveError> {
-    transport::check_count(positions.len().saturating_mul(params.kernel_points))?;
+/// Where a robot's sites lie, relative to it.
+fn site_offsets(target: &Density, params: &Params) -> Vec<Vector> {
+    let points = if params.objective == Objective::Kernel { params.kernel_points } else { 1 };
     // Turned with the map, so that turning map and fleet together changes nothing.
     let turn = target.layout().origin.rotation().matrix() * params.kernel_bandwidth;
-    let offsets: Vec<Vector> =
-        kernel::offsets(params.kernel_points).iter().map(|offset| turn * offset).collect();
-    Ok(positions
-        .iter()
-        .flat_map(|position| offsets.iter().map(move |offset| position + offset))
-        .collect())
+    kernel::offsets(points).iter().map(|offset| turn * offset).collect()
 }
 
-/// Joins the parts of each robot's sites.
-fn gather(partition: &Partition, positions: &[Point]) -> Evaluation {
+fn evaluation(partition: &Partition, robots: impl Iterator<Item = Share>) -> Evaluation {
+    let &Partition { cost, mass_error, iterations, .. } = partition;
+    Evaluation { mass_error, iterations, ..Evaluation::new(cost, robots.collect()) }
+}
+
+/// Joins the parts of each robot's sites, which all have the same mass.
+fn from_exact(partition: &Partition, positions: &[Point]) -> Evaluation {
     let each = partition.masses.len() / positions.len();
     let parts = partition.masses.chunks(each).zip(partition.centroids.chunks(each));
     let robots = positions.iter().zip(parts).map(|(&position, (masses, centroids))| {
-        // A robot's sites all have the same mass.
         let pull: Vector = centroids.iter().map(|centroid| centroid - position).sum();
         Share::quadratic(position, masses.iter().sum(), position + pull / each as f64)
     });
-    Evaluation {
-        objective: partition.cost,
-        robots: robots.collect(),
-        mass_error: partition.mass_error,
-        iterations: partition.iterations,
-    }
+    evaluation(partition, robots)
+}
+
+fn from_grid(
+    GridPartition { parts, frozen, unreachable }: GridPartition,
+    positions: &[Point],
+) -> Evaluation {
+    let robots = positions.iter().zip(&frozen).enumerate().map(|(robot, (&position, cost))| {
+        let (_, gradient, curvature) = cost.at(position);
+        Share { mass: parts.masses[robot], centroid: parts.centroids[robot], gradient, curvature }
+    });
+    let evaluation = evaluation(&parts, robots);
+    Evaluation { unreachable, frozen, ..evaluation }
 }

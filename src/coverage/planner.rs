@@ -1,15 +1,22 @@
 //! Takes the step that the parameter `proximal.scheme` names.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
+use super::domain::Domain;
 use super::proximal::{Minimum, Problem};
 use super::{Evaluation, Functional, TransportCost};
 use crate::density::{Density, Point, Polygon, Vector};
+use crate::floor::{FloorPlan, Guide};
 use crate::params::{Params, Scheme};
 use crate::transport::SolveError;
 
 /// Evaluations that one robot's plan may spend. It plans again soon, from where it stopped.
 const PLAN_BUDGET: usize = 20;
+
+/// The same among walls, where each costs more and the goal is only as exact as the grid.
+const WALLED_PLAN_BUDGET: usize = 3;
 
 /// Evaluations after which a step that must be solved is given up.
 const STEP_BUDGET: usize = 2000;
@@ -28,6 +35,10 @@ pub struct Plan {
     pub mass_error: f64,
     /// The convex polygons that it serves now.
     pub cell: Vec<Polygon>,
+    /// The share of the target that no robot can reach.
+    pub unreachable: f64,
+    /// Among walls, the way to the proximal point.
+    pub(crate) guide: Option<Guide>,
 }
 
 /// Evaluates an objective and takes proximal steps on it.
@@ -40,6 +51,7 @@ pub struct Planner<F = TransportCost> {
     here: F,
     /// Follows the positions after the last plan, and how far that lay from its first pass.
     ahead: Option<(F, Vector)>,
+    floor_plan: Option<Arc<FloorPlan>>,
     parallel: bool,
 }
 
@@ -61,7 +73,15 @@ impl Planner {
 impl<F: Functional> Planner<F> {
     /// A planner for an objective of your own.
     pub fn new(functional: F) -> Self {
-        Self { here: functional, ahead: None, parallel: false }
+        Self { here: functional, ahead: None, floor_plan: None, parallel: false }
+    }
+
+    /// Measures distances around the walls of a floor plan, or with `None` on open ground.
+    pub fn set_floor_plan(&mut self, floor_plan: Option<Arc<FloorPlan>>) {
+        if self.floor_plan.as_ref().map(Arc::as_ptr) != floor_plan.as_ref().map(Arc::as_ptr) {
+            self.here.set_floor_plan(floor_plan.clone());
+            (self.floor_plan, self.ahead) = (floor_plan, None);
+        }
     }
 
     /// The objective, and each robot's share of it.
@@ -99,9 +119,9 @@ impl<F: Functional> Planner<F> {
                 positions.len()
             )));
         }
-        let problem = Problem { target, params, positions };
+        let problem = Problem::new(target, self.floor_plan.as_deref(), params, positions);
         let now = self.evaluate(target, params, positions)?;
-        let mut next = explicit_step(problem, robot, &now);
+        let mut next = explicit_step(&problem, robot, &now);
         if let Some(movers) = match params.proximal_scheme {
             Scheme::Agent if problem.shares_its_spot(robot) => None,
             Scheme::Agent => Some(robot..robot + 1),
@@ -110,8 +130,9 @@ impl<F: Functional> Planner<F> {
         } {
             let (mut ahead, hint) =
                 self.ahead.take().unwrap_or_else(|| (self.here.clone(), Vector::zeros()));
+            let budget = if self.floor_plan.is_some() { WALLED_PLAN_BUDGET } else { PLAN_BUDGET };
             let (first_pass, alone) = (next, movers.len() == 1);
-            next = problem.minimise(&mut ahead, movers.clone(), &now, hint, PLAN_BUDGET)?.points
+            next = problem.minimise(&mut ahead, movers.clone(), &now, hint, budget)?.points
                 [robot - movers.start];
             self.ahead = Some((ahead, if alone { next - first_pass } else { Vector::zeros() }));
         }
@@ -121,6 +142,11 @@ impl<F: Functional> Planner<F> {
             objective: now.objective,
             mass_error: now.mass_error,
             cell: self.cells().into_iter().nth(robot).unwrap_or_default(),
+            unreachable: now.unreachable,
+            guide: match problem.domain {
+                Domain::Walled(roadmap) => Guide::new(roadmap, next),
+                Domain::Open { .. } => None,
+            },
         })
     }
 
@@ -131,7 +157,7 @@ impl<F: Functional> Planner<F> {
         params: &Params,
         positions: &[Point],
     ) -> Result<Vec<Point>, SolveError> {
-        let problem = Problem { target, params, positions };
+        let problem = Problem::new(target, self.floor_plan.as_deref(), params, positions);
         let now = self.evaluate(target, params, positions)?;
         let solve = |movers| match problem.minimise(
             &mut self.here.clone(),
@@ -148,7 +174,7 @@ impl<F: Functional> Planner<F> {
         let robots = 0..positions.len();
         let alone = |robot| {
             if problem.shares_its_spot(robot) {
-                Ok(explicit_step(problem, robot, &now))
+                Ok(explicit_step(&problem, robot, &now))
             } else {
                 Ok(solve(robot..robot + 1)?[0])
             }
@@ -158,17 +184,16 @@ impl<F: Functional> Planner<F> {
             Scheme::Agent => robots.map(alone).collect(),
             Scheme::Joint => solve(robots),
             Scheme::Frozen | Scheme::Gradient => {
-                Ok(robots.map(|robot| explicit_step(problem, robot, &now)).collect())
+                Ok(robots.map(|robot| explicit_step(&problem, robot, &now)).collect())
             }
         }
     }
 }
 
 /// The step that needs no more than the evaluation at the present positions.
-fn explicit_step(problem: Problem, robot: usize, now: &Evaluation) -> Point {
-    let (position, share) = (problem.positions[robot], &now.robots[robot]);
+fn explicit_step(problem: &Problem, robot: usize, now: &Evaluation) -> Point {
     match problem.params.proximal_scheme {
-        Scheme::Gradient => problem.project(position - problem.tau() * share.gradient),
-        _ => problem.pass(robot, position, share),
+        Scheme::Gradient => problem.gradient_step(robot, now),
+        _ => problem.pass(robot, problem.positions[robot], now).0,
     }
 }

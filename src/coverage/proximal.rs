@@ -2,25 +2,22 @@
 
 use std::ops::Range;
 
-use nalgebra::{DMatrix, DVector};
-
-use super::{Evaluation, Functional, Share};
+use super::anderson::Anderson;
+use super::domain::Domain;
+use super::{Evaluation, Functional};
 use crate::density::{Density, Point, Vector};
-use crate::params::{Objective, Params};
+use crate::floor::FloorPlan;
+use crate::params::Params;
 use crate::transport::SolveError;
 
-/// The step is solved when a pass would move no robot by this share of the target's radius.
-const TOLERANCE: f64 = 2e-5;
-
-/// Passes that the acceleration remembers.
-const MEMORY: usize = 4;
-
 /// One step's data.
-#[derive(Clone, Copy)]
 pub struct Problem<'a> {
     pub target: &'a Density,
     pub params: &'a Params,
     pub positions: &'a [Point],
+    pub domain: Domain,
+    /// The step is solved when a pass would move no robot by this many metres.
+    tolerance: f64,
 }
 
 /// The best point that a minimisation found.
@@ -30,14 +27,27 @@ pub struct Minimum {
     pub shortfall: Option<f64>,
 }
 
-impl Problem<'_> {
-    /// τ = s/α, with the paper's smoothness constant α = 2/N.
-    pub fn tau(&self) -> f64 {
-        self.params.proximal_step * self.positions.len() as f64 / 2.0
+impl<'a> Problem<'a> {
+    pub fn new(
+        target: &'a Density,
+        floor_plan: Option<&FloorPlan>,
+        params: &'a Params,
+        positions: &'a [Point],
+    ) -> Self {
+        let domain = Domain::new(target, floor_plan, params);
+        let radius = target.variance().sqrt() * target.layout().resolution;
+        // On a grid, a finer tolerance would chase the grid's own errors.
+        let tolerance = match &domain {
+            Domain::Walled(roadmap) => 0.05 * roadmap.block_size(),
+            Domain::Open { .. } if params.cost_exponent != 2.0 => 2e-4 * radius,
+            Domain::Open { .. } => 2e-5 * radius,
+        };
+        Self { target, params, positions, domain, tolerance }
     }
 
-    fn tolerance(&self) -> f64 {
-        TOLERANCE * self.target.variance().sqrt() * self.target.layout().resolution
+    /// τ = s/α, with the paper's smoothness constant α = 2/N.
+    fn tau(&self) -> f64 {
+        self.params.proximal_step * self.positions.len() as f64 / 2.0
     }
 
     /// Whether another robot stands too near for a solved step to tell the two apart.
@@ -45,35 +55,36 @@ impl Problem<'_> {
     /// Such robots have the same problem, so its minimiser would keep them together for ever.
     /// Their cells differ, though, so the first pass parts them.
     pub fn shares_its_spot(&self, robot: usize) -> bool {
-        let is_near = |other: &&Point| (*other - self.positions[robot]).norm() <= self.tolerance();
+        let is_near = |other: &&Point| (*other - self.positions[robot]).norm() <= self.tolerance;
         self.positions.iter().filter(is_near).count() > 1
     }
 
-    /// The nearest point of Ω: the map, shrunk so that it holds the robot's kernel.
-    pub fn project(&self, point: Point) -> Point {
-        let margin = if self.params.objective == Objective::Kernel {
-            self.params.kernel_bandwidth
-        } else {
-            0.0
-        };
-        let (layout, size) = (self.target.layout(), self.target.layout().size());
-        let local = layout.origin.unapply(point);
-        let inside = local.coords.zip_map(&size, |c, side| {
-            c.max(margin.min(side / 2.0)).min(side - margin.min(side / 2.0))
-        });
-        if inside == local.coords { point } else { layout.origin.apply(inside.into()) }
+    /// Explicit Euler on the gradient flow.
+    pub fn gradient_step(&self, robot: usize, now: &Evaluation) -> Point {
+        let position = self.positions[robot];
+        self.domain.advance(position, position - self.tau() * now.robots[robot].gradient)
     }
 
-    /// One pass: the step on the bound of F that freezing the transport plan at `at` gives.
-    pub fn pass(&self, robot: usize, at: Point, share: &Share) -> Point {
-        let slope = share.gradient + (at - self.positions[robot]) / self.tau();
-        self.project(at - slope / (share.curvature + 1.0 / self.tau()))
+    /// One pass: the step on the bound of F that freezing the transport plan gives, where `frozen`
+    /// is F with the robot `at` some point. Also returns the change of that bound.
+    pub fn pass(&self, robot: usize, at: Point, frozen: &Evaluation) -> (Point, f64) {
+        let (home, tau) = (self.positions[robot], self.tau());
+        if let Some(cost) = frozen.frozen.get(robot) {
+            let wish =
+                cost.minimise(at, self.domain.leg(at, home), 0.5 / tau, 0.01 * self.tolerance);
+            let next = self.domain.advance(at, wish);
+            return (next, cost.at(next).0 - cost.at(at).0);
+        }
+        let share = &frozen.robots[robot];
+        let slope = share.gradient + (at - home) / tau;
+        let next = self.domain.advance(at, at - slope / (share.curvature + 1.0 / tau));
+        (next, (share.gradient + (next - at) * (share.curvature / 2.0)).dot(&(next - at)))
     }
 
     fn penalty(&self, movers: &Range<usize>, points: &[Point]) -> f64 {
-        let squares =
-            points.iter().zip(&self.positions[movers.clone()]).map(|(z, x)| (z - x).norm_squared());
-        squares.sum::<f64>() / (2.0 * self.tau())
+        let moves = self.positions[movers.clone()].iter().zip(points);
+        moves.map(|(&x, &z)| self.domain.leg(x, z).length(x).powi(2)).sum::<f64>()
+            / (2.0 * self.tau())
     }
 
     /// A pass for each of `movers` from `points`, and the proximal objective that it promises.
@@ -81,18 +92,18 @@ impl Problem<'_> {
         &self,
         movers: &Range<usize>,
         points: &[Point],
-        at: &Evaluation,
+        frozen: &Evaluation,
     ) -> (Vec<Point>, f64) {
-        let mut bound = at.objective;
-        let steps = movers.clone().zip(points).map(|(robot, &point)| {
-            let (share, next) = (&at.robots[robot], self.pass(robot, point, &at.robots[robot]));
-            bound +=
-                (share.gradient + (next - point) * (share.curvature / 2.0)).dot(&(next - point));
-            next
-        });
-        let next: Vec<Point> = steps.collect();
-        bound += self.penalty(movers, &next);
+        let (next, changes): (Vec<Point>, Vec<f64>) =
+            movers.clone().zip(points).map(|(robot, &at)| self.pass(robot, at, frozen)).unzip();
+        let bound = frozen.objective + changes.iter().sum::<f64>() + self.penalty(movers, &next);
         (next, bound)
+    }
+
+    fn advance(&self, from: &[Point], wishes: impl IntoIterator<Item = Point>) -> Vec<Point> {
+        let allowed =
+            |(&from, wish)| if wish == from { from } else { self.domain.advance(from, wish) };
+        from.iter().zip(wishes).map(allowed).collect()
     }
 
     /// Repeats passes, with Anderson's acceleration, for at most `budget` evaluations of F.
@@ -107,21 +118,17 @@ impl Problem<'_> {
         hint: Vector,
         budget: usize,
     ) -> Result<Minimum, SolveError> {
-        let tolerance = self.tolerance();
         let mut fleet = self.positions.to_vec();
         let mut best = self.positions[movers.clone()].to_vec();
-        let is_inside = best.iter().all(|&point| self.project(point) == point);
+        let is_inside = best.iter().all(|&point| self.domain.advance(point, point) == point);
         let mut best_value = if is_inside { start.objective } else { f64::INFINITY };
         let (mut plain, mut bound) = self.passes(&movers, &best, start);
         let mut history = Anderson::default();
-        let mut guess = history.extrapolate(&best, &plain);
-        guess.iter_mut().for_each(|point| *point = self.project(*point + hint));
-        let gap = |a: &[Point], b: &[Point]| {
-            a.iter().zip(b).map(|(a, b)| (a - b).norm()).fold(0.0, f64::max)
-        };
+        let mut guess = self
+            .advance(&plain, history.extrapolate(&best, &plain).iter().map(|point| point + hint));
 
         for _ in 0..budget {
-            if gap(&best, &plain) <= tolerance {
+            if gap(&best, &plain) <= self.tolerance {
                 break;
             }
             fleet[movers.clone()].copy_from_slice(&guess);
@@ -132,71 +139,26 @@ impl Problem<'_> {
                 history = Anderson::default();
                 guess.clone_from(&plain);
             } else if guess == plain && value > best_value + noise {
-                // Only an objective whose curvature is an estimate can overshoot.
-                plain
-                    .iter_mut()
-                    .zip(&best)
-                    .for_each(|(far, near)| *far = nalgebra::center(far, near));
+                // The bound was only an estimate. Shorter steps must reach the tolerance in the end.
+                plain = self.advance(
+                    &best,
+                    best.iter().zip(&plain).map(|(near, far)| nalgebra::center(near, far)),
+                );
+                if gap(&best, &plain) > 0.9 * gap(&best, &guess) {
+                    plain.clone_from(&best);
+                }
                 guess.clone_from(&plain);
             } else {
                 (best, best_value) = (guess, value);
                 (plain, bound) = self.passes(&movers, &best, &evaluation);
-                guess = history
-                    .extrapolate(&best, &plain)
-                    .into_iter()
-                    .map(|point| self.project(point))
-                    .collect();
+                guess = self.advance(&plain, history.extrapolate(&best, &plain));
             }
         }
-        let shortfall = Some(gap(&best, &plain)).filter(|&gap| gap > tolerance);
+        let shortfall = Some(gap(&best, &plain)).filter(|&gap| gap > self.tolerance);
         Ok(Minimum { points: plain, shortfall })
     }
 }
 
-/// Extrapolates a fixed-point iteration from its last few passes.
-#[derive(Default)]
-struct Anderson {
-    /// The result of each pass, and the move that it made.
-    passes: Vec<(DVector<f64>, DVector<f64>)>,
-    /// Passes in a row whose moves grew.
-    growing: i32,
-}
-
-impl Anderson {
-    fn extrapolate(&mut self, from: &[Point], to: &[Point]) -> Vec<Point> {
-        let flatten = |points: &[Point]| {
-            DVector::from_iterator(2 * points.len(), points.iter().flat_map(|p| [p.x, p.y]))
-        };
-        let (result, moved) = (flatten(to), flatten(to) - flatten(from));
-        let mut guess = result.clone();
-        if let Some((_, last_move)) = self.passes.last() {
-            if moved.dot(last_move) > last_move.norm_squared() {
-                // Leaving a ridge of the objective: the fixed point behind us is no minimum.
-                self.growing += 1;
-                guess += &moved * (2_f64.powi(self.growing.min(8)) - 1.0);
-                self.passes.clear();
-            } else {
-                self.growing = 0;
-                let changes: Vec<DVector<f64>> =
-                    self.passes.iter().map(|pass| &moved - &pass.1).collect();
-                let size = changes.len();
-                // Slightly damped, as the moves are often nearly parallel.
-                let gram = DMatrix::from_fn(size, size, |i, j| {
-                    changes[i].dot(&changes[j]) * if i == j { 1.0 + 1e-4 } else { 1.0 }
-                });
-                if let Some(factor) = gram.cholesky() {
-                    let weights =
-                        factor.solve(&DVector::from_fn(size, |i, _| changes[i].dot(&moved)));
-                    for (pass, weight) in self.passes.iter().zip(&weights) {
-                        guess -= (&result - &pass.0) * *weight;
-                    }
-                }
-            }
-        }
-        if self.passes.len() == MEMORY.min(result.len()) {
-            self.passes.remove(0);
-        }
-        self.passes.push((result, moved));
-        guess.as_slice().chunks(2).map(Point::from_slice).collect()
-    }
+fn gap(a: &[Point], b: &[Point]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).norm()).fold(0.0, f64::max)
 }

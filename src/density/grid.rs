@@ -31,6 +31,8 @@ pub enum GridError {
     Weight(f64),
     #[error("no pixel is above zero, so there is nothing to cover: give some area a value")]
     NoMass,
+    #[error("the floor plan has no free pixel: check its thresholds and `negate`")]
+    NoFreeSpace,
 }
 
 /// The size of a grid and its place in the world.
@@ -73,6 +75,14 @@ impl Layout {
         self.origin.unapply(world) / self.resolution
     }
 
+    /// The place in the grid's data of the pixel that holds a point given in pixel units.
+    #[inline]
+    pub(crate) fn index(&self, pixels: Point) -> Option<usize> {
+        let (x, y) = (pixels.x as u32 as usize, pixels.y as u32 as usize);
+        (pixels.x >= 0.0 && pixels.y >= 0.0 && x < self.width && y < self.height)
+            .then(|| y * self.width + x)
+    }
+
     /// The inverse of [`Self::to_pixels`].
     pub fn to_world(&self, pixels: Point) -> Point {
         self.origin.apply(pixels * self.resolution)
@@ -97,6 +107,11 @@ impl Grid {
             Some(&cell) => Err(GridError::Cell(cell)),
             None => Ok(Self { layout, cells }),
         }
+    }
+
+    /// The same grid with other values, which must be in range.
+    pub(crate) fn map(&self, value: impl Fn(i8) -> i8) -> Self {
+        Self { layout: self.layout, cells: self.cells.iter().map(|&cell| value(cell)).collect() }
     }
 
     /// Where the grid lies.

@@ -12,4 +12,4 @@ pub use geometry::{Point, Pose, Vector, wrap_angle};
 pub use grid::{Grid, GridError, Layout, MAX_COORDINATE, MAX_PIXELS};
 pub use integrals::{Flux, Moments};
 pub use polygon::{Polygon, clip, rectangle};
-pub use target::{Density, Target};
+pub use target::{Density, Fingerprint, Target};

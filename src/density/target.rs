@@ -47,6 +47,9 @@ pub struct Density {
     variance: f64,
 }
 
+/// A density's window, mean and variance: enough to know when a warm start is of no use.
+pub type Fingerprint = (Layout, Point, f64);
+
 /// Entries past a row's last pixel, so that a walk may read two ahead from the right border.
 pub(super) const PADDING: usize = 3;
 
@@ -163,8 +166,18 @@ impl Density {
         if axis == 0 { self.left_of[boundary] } else { self.below[boundary].0 }
     }
 
-    /// Tells densities apart well enough to know when a warm start is of no use.
-    pub(crate) fn fingerprint(&self) -> (Layout, Point, f64) {
+    /// Visits each pixel that has mass, with its lower left corner in the window.
+    pub(crate) fn for_each_pixel(&self, mut visit: impl FnMut(Point, f64)) {
+        for (y, row) in self.table.chunks(self.window.width + PADDING).enumerate() {
+            for (x, pair) in
+                row.windows(2).enumerate().filter(|(_, pair)| pair[1].once > pair[0].once)
+            {
+                visit(Point::new(x as f64, y as f64), pair[1].once - pair[0].once);
+            }
+        }
+    }
+
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
         (self.window, self.mean, self.variance)
     }
 }

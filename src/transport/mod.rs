@@ -1,6 +1,7 @@
 //! Power diagrams and the transport solvers.
 
 mod diagram;
+mod grid;
 mod laplacian;
 mod newton;
 mod sites;
@@ -9,6 +10,7 @@ mod start;
 mod triangulation;
 mod voronoi;
 
+pub use grid::{FrozenCost, GridPartition, GridProblem, GridSolver};
 pub use sites::check_count;
 pub use solver::Solver;
 pub use voronoi::Voronoi;

@@ -8,7 +8,7 @@ const MAX_SITES: usize = 1 << 22;
 
 /// Sites closer than this share of the problem's size count as one spot. Between nearer sites,
 /// rounding would move the boundary by more than the mass tolerance allows.
-const SAME_SPOT: f64 = 1e-6;
+pub(super) const SAME_SPOT: f64 = 1e-6;
 
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 

@@ -3,7 +3,7 @@
 use super::diagram::Diagram;
 use super::newton::{Goal, Newton};
 use super::{Partition, SolveError, sites, start};
-use crate::density::{Density, Layout, Point, Polygon, Vector};
+use crate::density::{Density, Fingerprint, Point, Polygon, Vector};
 
 const COLD_ITERATIONS: usize = 3000;
 
@@ -22,7 +22,7 @@ pub struct Solver {
     diagram: Diagram,
     newton: Newton,
     /// The density that `diagram` is an answer for.
-    solved: Option<(Layout, Point, f64)>,
+    solved: Option<Fingerprint>,
 }
 
 impl Default for Solver {

@@ -37,7 +37,7 @@ fn check(case: &str) {
                 params.kernel_bandwidth = expected["bandwidth"].as_f64().unwrap();
                 (relative, metres) = (0.005, 0.025);
             }
-            "balanced_cubic" => continue,
+            "balanced_cubic" => (params.cost_exponent, relative) = (3.0, 0.005),
             _ => panic!("{key} is not checked"),
         }
         let found = Planner::default().evaluate(&target, &params, &positions).unwrap();

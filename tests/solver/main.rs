@@ -2,6 +2,7 @@
 
 mod cases;
 mod closed_forms;
+mod grid;
 mod hard;
 mod problems;
 mod properties;

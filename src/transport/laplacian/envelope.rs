@@ -40,7 +40,8 @@ impl Envelope {
         self.order.reverse();
     }
 
-    pub fn factor(&mut self, graph: &Graph) {
+    /// Factors the Laplacian with `leaks`, if there are any, added to its diagonal.
+    pub fn factor(&mut self, graph: &Graph, leaks: &[f64]) {
         // The far end of any search is a good root for the next.
         if self.order.len() != graph.len() {
             self.breadth_first(graph, 0);
@@ -65,13 +66,14 @@ impl Envelope {
                 let (done, shared) = (column - first, above.len().min(column - first));
                 row[done] -= dot(&row[done - shared..done], &above[above.len() - shared..]);
             }
-            let mut pivot = graph.degrees[node];
+            let mut pivot = graph.degrees[node] + leaks.get(node).unwrap_or(&0.0);
             for (entry, inverse) in row.iter_mut().zip(&self.inverse_pivots[first..]) {
                 pivot -= *entry * *entry * inverse;
                 *entry *= inverse;
             }
-            // The last pivot is zero, as a constant can be added to any solution: hold that node.
-            let held = k + 1 == graph.len() || pivot <= 1e-14 * graph.degrees[node];
+            // Without leaks the last pivot is zero, as any constant may be added: hold that node.
+            let held =
+                (leaks.is_empty() && k + 1 == graph.len()) || pivot <= 1e-14 * graph.degrees[node];
             self.inverse_pivots.push(if held { 0.0 } else { 1.0 / pivot });
         }
     }

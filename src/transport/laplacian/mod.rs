@@ -25,11 +25,18 @@ impl Laplacian {
     pub fn solve(&mut self, links: &[Link], vector: &mut [f64], accuracy: f64) {
         self.graph.assign(vector.len(), links);
         if vector.len() <= DIRECT_LIMIT {
-            self.direct.factor(&self.graph);
+            self.direct.factor(&self.graph, &[]);
             self.direct.solve(vector);
         } else {
             Multigrid::new(&self.graph).solve(&self.graph, vector, accuracy);
         }
+    }
+
+    /// Replaces `vector` by the solution with `leaks` added to the diagonal.
+    pub fn solve_leaky(&mut self, links: &[Link], leaks: &[f64], vector: &mut [f64]) {
+        self.graph.assign(vector.len(), links);
+        self.direct.factor(&self.graph, leaks);
+        self.direct.solve(vector);
     }
 }
 

@@ -30,7 +30,7 @@ impl Multigrid {
         parents.iter_mut().for_each(|parent| *parent = grandparents[*parent as usize]);
         let below = if coarse.len() <= COARSEST || 2 * coarse.len() > graph.len() {
             let mut direct = Envelope::default();
-            direct.factor(&coarse);
+            direct.factor(&coarse, &[]);
             Below::Direct(direct)
         } else {
             Below::Iterative(Box::new(Self::new(&coarse)))

@@ -1,0 +1,54 @@
+//! Where a robot may stand, and how far it is from place to place.
+
+use std::sync::Arc;
+
+use crate::density::{Density, Layout, Point};
+use crate::floor::{FloorPlan, Leg, Roadmap};
+use crate::params::{Objective, Params};
+
+/// The paper's Ω.
+pub enum Domain {
+    /// The target's map, less a margin that holds the robot's kernel.
+    Open { map: Layout, margin: f64 },
+    /// The places where the robot's body fits.
+    Walled(Arc<Roadmap>),
+}
+
+/// The ways that are wide enough for a robot whose position is known to within the margin.
+pub fn roadmap(floor_plan: &FloorPlan, params: &Params) -> Arc<Roadmap> {
+    floor_plan.roadmap(params.safety_radius + params.safety_margin)
+}
+
+impl Domain {
+    pub fn new(target: &Density, floor_plan: Option<&FloorPlan>, params: &Params) -> Self {
+        let margin =
+            if params.objective == Objective::Kernel { params.kernel_bandwidth } else { 0.0 };
+        match floor_plan {
+            Some(floor_plan) => Self::Walled(roadmap(floor_plan, params)),
+            None => Self::Open { map: *target.layout(), margin },
+        }
+    }
+
+    /// The allowed place nearest to `wish`, for a robot that comes from `from`.
+    pub fn advance(&self, from: Point, wish: Point) -> Point {
+        match self {
+            Self::Walled(roadmap) => roadmap.advance(from, wish),
+            Self::Open { map, margin } => {
+                let local = map.origin.unapply(wish).coords;
+                let low = map.size().map(|side| margin.min(side / 2.0));
+                let inside = local.sup(&low).inf(&(map.size() - low));
+                if inside == local { wish } else { map.origin.apply(inside.into()) }
+            }
+        }
+    }
+
+    /// The shortest path.
+    pub fn leg(&self, from: Point, to: Point) -> Leg {
+        match self {
+            Self::Walled(roadmap) => {
+                roadmap.leg(from, to).unwrap_or(Leg { corner: to, rest: f64::INFINITY })
+            }
+            Self::Open { .. } => Leg::straight_to(to),
+        }
+    }
+}

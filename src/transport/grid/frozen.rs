@@ -1,0 +1,82 @@
+//! One robot's cost as it moves while what it serves stays the same.
+
+use crate::density::{Point, Vector};
+use crate::floor::Leg;
+
+/// The ground cost f(r) = rᵖ, averaged over a patch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Power(pub f64);
+
+impl Power {
+    /// Exact for p = 2, and right to second order in the patch's size for other powers.
+    #[inline]
+    pub fn cost(self, length: f64, variance: f64) -> f64 {
+        let square = length * length + self.0 / 2.0 * variance;
+        if self.0 == 2.0 { square } else { square.powf(self.0 / 2.0) }
+    }
+
+    /// The cost's derivative in the length, over that length.
+    fn stiffness(self, length: f64, variance: f64) -> f64 {
+        self.0 * self.cost(length, variance)
+            / (length * length + self.0 / 2.0 * variance).max(f64::MIN_POSITIVE)
+    }
+}
+
+/// Mass carried along one path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Load {
+    pub mass: f64,
+    pub leg: Leg,
+    pub variance: f64,
+    pub power: Power,
+}
+
+/// A convex function of the robot's position. It bounds the objective from above.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FrozenCost {
+    pub(super) loads: Vec<Load>,
+}
+
+/// The value and gradient of the loads' cost, and a typical curvature.
+fn measure<'a>(loads: impl Iterator<Item = &'a Load>, at: Point) -> (f64, Vector, f64) {
+    let (mut value, mut gradient, mut curvature) = (0.0, Vector::zeros(), 0.0);
+    for &Load { mass, leg, variance, power } in loads {
+        let away = at - leg.corner;
+        let length = away.norm() + leg.rest;
+        let stiffness = mass * power.stiffness(length, variance);
+        value += mass * power.cost(length, variance);
+        gradient += away * (stiffness * length / away.norm().max(1e-12));
+        curvature += stiffness * power.0 / 2.0;
+    }
+    (value, gradient, curvature)
+}
+
+impl FrozenCost {
+    /// The value, gradient and a typical curvature.
+    pub fn at(&self, point: Point) -> (f64, Vector, f64) {
+        measure(self.loads.iter(), point)
+    }
+
+    /// From `start`, the minimiser of this cost plus `weight` times the squared length of `tether`.
+    pub fn minimise(&self, start: Point, tether: Leg, weight: f64, tolerance: f64) -> Point {
+        let tether = Load { mass: weight, leg: tether, variance: 0.0, power: Power(2.0) };
+        let at = |point| measure(self.loads.iter().chain([&tether]), point);
+        let (mut point, (mut value, mut gradient, mut curvature)) = (start, at(start));
+        // Gradient descent with the secant's curvature. It is bounded, as corners are kinks.
+        for _ in 0..40 {
+            let step = -gradient / curvature;
+            if curvature <= 0.0 || step.norm() <= tolerance {
+                break;
+            }
+            let (new_value, new_gradient, _) = at(point + step);
+            let secant = (new_gradient - gradient).dot(&step) / step.norm_squared();
+            if new_value < value {
+                (point, value, gradient, curvature) =
+                    (point + step, new_value, new_gradient, secant.max(curvature / 4.0));
+            } else {
+                curvature = secant.max(2.0 * curvature);
+            }
+        }
+        point
+    }
+}

@@ -1,0 +1,150 @@
+//! Divides a target among robots on the grid, and keeps what the next problem can start from.
+
+use std::sync::Arc;
+
+use super::frozen::{FrozenCost, Load};
+use super::ground::Ground;
+use super::patches::Patches;
+use super::weights::Weights;
+use crate::density::{Density, Fingerprint, Point, Polygon, Vector};
+use crate::floor::{Leg, Roadmap};
+use crate::transport::{Partition, SolveError, sites};
+
+/// The work follows robots × patches, and the square of the sites.
+const MAX_ROBOTS: usize = 400;
+const MAX_SITES: usize = 3000;
+
+const PATCHES_A_ROBOT: usize = 150;
+const LEAST_PATCHES: usize = 2000;
+
+/// Robots nearer than this share of the target's radius are parted, to give each a cell of its own.
+const SAME_SPOT: f64 = 1e-3;
+
+pub struct GridProblem<'a> {
+    pub density: &'a Density,
+    /// `None` on open ground.
+    pub roadmap: Option<&'a Arc<Roadmap>>,
+    pub exponent: f64,
+    pub positions: &'a [Point],
+    /// Every robot's sites, relative to its position.
+    pub offsets: &'a [Vector],
+    /// Whether robots get equal masses, or each whatever is nearest.
+    pub is_balanced: bool,
+}
+
+pub struct GridPartition {
+    /// Robot by robot.
+    pub parts: Partition,
+    pub frozen: Vec<FrozenCost>,
+    /// The share of the target that no robot can reach, which is left out.
+    pub unreachable: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct GridSolver {
+    ground: Option<(Fingerprint, Ground)>,
+    weights: Weights,
+    is_balanced: bool,
+}
+
+impl GridSolver {
+    pub fn solve(&mut self, problem: &GridProblem) -> Result<GridPartition, SolveError> {
+        let positions = parted(problem)?;
+        let fingerprint = problem.density.fingerprint();
+        let last =
+            self.ground.take().filter(|(was, ground)| *was == fingerprint && ground.suits(problem));
+        let is_warm = last.is_some() && self.is_balanced;
+        let mut ground = last.map(|(_, ground)| ground).unwrap_or_else(|| {
+            let wanted = (PATCHES_A_ROBOT * positions.len()).max(LEAST_PATCHES);
+            Ground::new(
+                problem,
+                Arc::new(Patches::new(problem.density, problem.roadmap.map(|map| &**map), wanted)),
+            )
+        });
+        ground.place(&positions)?;
+
+        let mut iterations = 0;
+        if !problem.is_balanced {
+            self.weights.assign_nearest(&ground);
+        } else if !((is_warm && self.weights.solve_warm(&ground, &mut iterations))
+            || self.weights.solve_cold(&ground, &mut iterations))
+        {
+            return Err(SolveError::NotConverged { error: self.weights.error(), iterations });
+        }
+        let partition = self.partition(&ground, iterations);
+        (self.ground, self.is_balanced) = (Some((fingerprint, ground)), problem.is_balanced);
+        Ok(partition)
+    }
+
+    fn partition(&self, ground: &Ground, iterations: usize) -> GridPartition {
+        let (points, robots) = (ground.offsets.len(), ground.fair_shares.len());
+        let masses: Vec<f64> = self
+            .weights
+            .assignment
+            .masses
+            .chunks(points)
+            .map(|kernel| kernel.iter().sum())
+            .collect();
+        let mut centroids: Vec<Point> = (0..robots).map(|robot| ground.position(robot)).collect();
+        let mut frozen = vec![FrozenCost::default(); robots];
+        for portion in &self.weights.assignment.portions {
+            let (robot, patch) =
+                (portion.site as usize / points, &ground.patches.list[portion.patch as usize]);
+            centroids[robot] +=
+                (patch.centre - ground.position(robot)) * (portion.mass / masses[robot]);
+            if let Some(leg) = ground.leg(robot, patch) {
+                // Moving the corner back by the site's offset makes it a path from the robot.
+                let leg = Leg {
+                    corner: leg.corner - ground.offsets[portion.site as usize % points],
+                    ..leg
+                };
+                frozen[robot].loads.push(Load {
+                    mass: portion.mass,
+                    leg,
+                    variance: patch.variance,
+                    power: ground.power,
+                });
+            }
+        }
+        let parts = Partition {
+            cost: self.weights.cost(),
+            masses,
+            centroids,
+            mass_error: self.weights.error(),
+            iterations,
+        };
+        GridPartition { parts, frozen, unreachable: ground.unreachable }
+    }
+
+    /// For each robot, the patches of which it got the most in the last answer.
+    pub fn cells(&self) -> Vec<Vec<Polygon>> {
+        let Some((_, ground)) = &self.ground else { return Vec::new() };
+        let mut owned = vec![Vec::new(); ground.fair_shares.len()];
+        for portions in self.weights.assignment.portions.chunk_by(|a, b| a.patch == b.patch) {
+            if let Some(largest) = portions.iter().max_by(|a, b| a.mass.total_cmp(&b.mass)) {
+                owned[largest.site as usize / ground.offsets.len()].push(largest.patch as usize);
+            }
+        }
+        owned.into_iter().map(|patches| ground.patches.outline(patches.into_iter())).collect()
+    }
+}
+
+/// The checked positions, with robots on one spot moved apart.
+fn parted(problem: &GridProblem) -> Result<Vec<Point>, SolveError> {
+    let (robots, points) = (problem.positions.len(), problem.offsets.len());
+    if robots > MAX_ROBOTS || robots * points > MAX_SITES {
+        return Err(SolveError::Input(format!(
+            "{robots} robots of {points} points each are too many with a floor plan or a cost_exponent other than 2: \
+             use at most {MAX_ROBOTS} robots and {MAX_SITES} points in all"
+        )));
+    }
+    let (window, exact) =
+        (problem.density.window(), sites::centred(problem.density, problem.positions)?);
+    let mut apart = exact.clone();
+    sites::separate(&mut apart, problem.density.variance().sqrt() * SAME_SPOT / sites::SAME_SPOT);
+    let shifts = apart
+        .iter()
+        .zip(&exact)
+        .map(|(apart, exact)| window.origin.rotation() * (apart - exact) * window.resolution);
+    Ok(problem.positions.iter().zip(shifts).map(|(position, shift)| position + shift).collect())
+}
