@@ -60,8 +60,33 @@ use_private_ros() {
     export PYTHONPATH=${site[0]}${PYTHONPATH:+:$PYTHONPATH}
     # The wheels hold one middleware.
     export RMW_IMPLEMENTATION=rmw_fastrtps_cpp
-    # For r2r's bindgen. The libclang wheel has no stddef.h of its own.
+    use_libclang_wheel "$prefix"
+}
+
+# For r2r's bindgen, from the environment in FOLDER. The wheel has no stddef.h of its own.
+use_libclang_wheel() {
+    local site=("$1"/lib/python3*/site-packages)
     export LIBCLANG_PATH=${site[0]}/clang/native
     BINDGEN_EXTRA_CLANG_ARGS=-I$(printf %q "$(cc -print-file-name=include)")
     export BINDGEN_EXTRA_CLANG_ARGS
 }
+
+# Makes sure that the nodes can be built. If need be, it starts the script again under with-ros.
+prepare_build() {
+    command -v cargo >/dev/null || die "there is no cargo: install Rust"
+    is_ros_sourced || exec "$root/scripts/with-ros" "$0" "$@"
+    # A ROS installed from packages does not bring libclang.
+    if [[ -z ${LIBCLANG_PATH:-} ]] && ! PATH=$PATH:/sbin ldconfig -p | grep -E 'libclang(-[0-9]+)?\.so' >/dev/null; then
+        local folder
+        folder=$installs/libclang-$(fingerprint /dev/null)
+        install_once "$folder" install_libclang
+        use_libclang_wheel "$folder"
+    fi
+}
+
+install_libclang() {
+    grep '^libclang==' "$support/ros.txt" >"$1.txt"
+    make_venv "$1.txt" "$1"
+}
+
+is_ros_sourced() { [[ -n ${ROS_DISTRO:-} && -n ${AMENT_PREFIX_PATH:-} ]]; }

@@ -68,8 +68,14 @@ class Program:
     def __init__(self, command, log, environment):
         self.log_path = log
         with log.open("w") as out:
+            # Like Python, it ignores SIGXFSZ, so a limit on file size acts as a full disk.
             self.process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=out, stderr=out, env=environment
+                command,
+                stdin=subprocess.PIPE,
+                stdout=out,
+                stderr=out,
+                env=environment,
+                restore_signals=False,
             )
         self.may_end = False
 

@@ -1,5 +1,6 @@
 """The parameter `record`."""
 
+import resource
 import signal
 
 from lab import LATCHED, patch
@@ -52,3 +53,11 @@ def test_a_recording_survives_sigkill_with_at_most_a_second_lost(lab, proxcov, t
     replay = proxcov.json("replay", tmp_path / "bag")
     assert replay["max_deviation"] == 0
     assert replay["commands"] >= heard
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_robot(lab, tmp_path):
+    lab.serve(patch(3, 2))
+    fleet = lone_robot(lab).start(record=str(tmp_path / "bag")).until_driven()
+    resource.prlimit(fleet.agents["a"].process.pid, resource.RLIMIT_FSIZE, (1, 1))
+    fleet.until(lambda: lab.says("the recording has stopped"), move=False)
+    fleet.until_at(3, 2)
