@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::error::{FileError, Outcome, naming, quoted, refuse};
 use super::table::Table;
+use super::text;
 use crate::density::Pose;
 use crate::params::MAX_ROBOTS;
 
@@ -22,6 +23,13 @@ pub(super) fn from_table(table: &Table) -> Outcome<Vec<(String, Pose)>> {
     let mut taken = HashSet::new();
     let robots = table.rows.iter().zip(1..).map(|(row, number)| {
         let name = row.name.as_deref().map_or_else(|| format!("robot{number}"), String::from);
+        text::check_legible(row.line, &name)?;
+        if ["total", "sum", "average"].contains(&name.to_lowercase().as_str()) {
+            refuse!(
+                "line {}: '{name}' looks like a sum of the rows: remove or rename it",
+                row.line
+            );
+        }
         if !taken.insert(name.trim_matches('/').to_owned()) {
             refuse!("line {}: the name {} is taken: give each its own", row.line, quoted(&name));
         }

@@ -75,7 +75,7 @@ impl Table {
 }
 
 /// Calls `visit` with the number and trimmed cells of each row below line `after`, except blank
-/// rows and `#` comments.
+/// rows and comments.
 fn each_record(
     text: &str,
     delimiter: u8,
@@ -87,7 +87,7 @@ fn each_record(
     if body.split(|byte| *byte == b'\n').any(|line| is_too_wide(line, delimiter)) {
         refuse!("a row has over {CSV_COLUMNS} columns: put each point on a line of its own");
     }
-    let mut reader = dialect(delimiter).comment(Some(b'#')).from_reader(body);
+    let mut reader = dialect(delimiter).from_reader(body);
     let mut record = StringRecord::new();
     let broken = |error| Problem(format!("not valid CSV ({error}): save it again"));
     while reader.read_record(&mut record).map_err(broken)? {
@@ -100,8 +100,15 @@ fn each_record(
             // Most likely a stray quote, which would swallow the rows below it.
             refuse!("line {line}: a quoted value runs over several lines: close the quote above");
         }
-        if !cells.is_empty() {
-            visit(line, &cells)?;
+        match cells.first().map(|cell| cell.strip_prefix('#')) {
+            None => {}
+            Some(None) => visit(line, &cells)?,
+            Some(Some(rest)) if rest.is_empty() || rest.starts_with(' ') => {}
+            // It could be a comment, a name or a spreadsheet's #DIV/0!.
+            Some(Some(_)) => refuse!(
+                "line {line}: the row starts with {}: give a value, or '# ' to start a comment",
+                quoted(cells[0])
+            ),
         }
     }
     Ok(())

@@ -35,7 +35,29 @@ pub(super) fn decode(bytes: &[u8]) -> Outcome<String> {
     if damaged {
         refuse!("the text is not valid {}: save it again as UTF-8", encoding.name());
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    Ok(if encoding == WINDOWS_1252 { blot_out_doubts(&text) } else { text })
+}
+
+/// A lone accented letter is Western. Any other byte beyond ASCII depends on the code page, which
+/// the file does not state, so it is marked for [`check_legible`].
+fn blot_out_doubts(text: &str) -> String {
+    let mut follows_accent = false;
+    let mark = |letter: char| {
+        let is_plain = letter.is_ascii() || letter.is_whitespace();
+        let is_western = letter.is_alphabetic() && !follows_accent;
+        follows_accent = !is_plain;
+        if is_plain || is_western { letter } else { char::REPLACEMENT_CHARACTER }
+    };
+    text.chars().map(mark).collect()
+}
+
+/// Refuses a value whose letters are in doubt. In comments and titles they do no harm.
+pub(super) fn check_legible(line: usize, value: &str) -> Outcome<()> {
+    if value.contains(char::REPLACEMENT_CHARACTER) {
+        refuse!("line {line}: some letters are in an unknown code page: save the file as UTF-8");
+    }
+    Ok(())
 }
 
 /// Our formats are mostly ASCII, which in UTF-16 has a zero in every other byte.

@@ -28,7 +28,8 @@ pub(super) enum Kind {
 }
 
 pub(super) fn read(path: &Path) -> Outcome<Node> {
-    parse(&text::read(path, YAML_BYTES)?)
+    // Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+    parse(&text::read(path, YAML_BYTES)?.replace('\u{a0}', " "))
 }
 
 pub(super) fn parse(text: &str) -> Outcome<Node> {
@@ -93,6 +94,7 @@ impl<'a> Builder<'a> {
         let is_alias = matches!(event, Event::Alias(_));
         let (kind, anchor) = match event {
             Event::Scalar(text, style, anchor, tag) => {
+                text::check_legible(line, &text)?;
                 let quoted = style != ScalarStyle::Plain || tag.is_some_and(|t| t.suffix == "str");
                 (Kind::Scalar { text: text.into(), quoted }, anchor)
             }

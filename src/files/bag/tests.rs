@@ -261,6 +261,10 @@ proptest! {
         let lines = steps(&path).map_or_else(|error| vec![error.to_string()], |read| read.1);
         assert!(lines.iter().all(|line| line.contains("bag.db3: ") && !line.contains('\n')));
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn damaged_metadata_loses_no_message_silently(

@@ -44,6 +44,8 @@ fn what_could_be_misread_is_refused_with_its_line() {
         ("x,y\n\"1,250\",2\n", "line 2: '1,250' could have decimals or thousands"),
         ("x;y\n0,5;2\n1.250;2", "line 3: '1.250' could have decimals or thousands"),
         ("x,y\n1,2\n3\n", "line 3: x or y is missing"),
+        ("x,y\n1,2\n#DIV/0!,2\n", "line 3: the row starts with '#DIV/0!'"),
+        ("name,x,y\na,1,2\nTotal,1,2\n", "looks like a sum"),
         ("x,y\n1,nan\n", "y is 'nan'"),
         ("x,y\n1e300,0\n", "beyond"),
         ("x,y,X\n1,2,3\n", "two columns are named x"),

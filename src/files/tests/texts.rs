@@ -24,6 +24,26 @@ fn every_encoding_and_line_ending_gives_the_same_text() {
 }
 
 #[test]
+fn another_code_page_is_refused_in_a_value_but_harmless_elsewhere() {
+    let scratch = Scratch::new();
+    let read = |name, parts: [&str; 2]| {
+        let cyrillic = b"\xd0\xee\xe1\xee\xf2";
+        inspect(&scratch.write(name, [parts[0].as_bytes(), cyrillic, parts[1].as_bytes()].concat()))
+    };
+    assert!(read("a.csv", ["", "\nname,x,y\na,1,2"]).is_ok());
+    assert!(read("a.yaml", ["# ", "\nsize: [1, 1]\nbackground: 1"]).is_ok());
+    assert_refused(read("a.csv", ["name,x,y\n", ",1,2"]), "line 2: some letters");
+    assert_refused(read("a.yaml", ["image: ", ".pgm"]), "line 1: some letters");
+}
+
+#[test]
+fn no_break_spaces_count_as_spaces_in_yaml() {
+    let path = |scratch: &Scratch| scratch.write("a.yaml", "a:\n\u{a0}\u{a0}b:\u{a0}1\n");
+    let tree = yaml::read(&path(&Scratch::new())).unwrap();
+    assert_eq!(tree.get("a").and_then(|a| a.get("b")?.text()), Some("1"));
+}
+
+#[test]
 fn yaml_past_a_limit_is_refused() {
     assert_refused(yaml::parse(&format!("{}{}", "[".repeat(40), "]".repeat(40))), "32 levels");
     assert_refused(yaml::parse(&"- ".repeat(100_000)), "32 levels");
