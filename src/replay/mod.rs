@@ -4,6 +4,7 @@ mod clock;
 mod comparison;
 mod fleet;
 mod foreign;
+mod player;
 mod score;
 mod survey;
 

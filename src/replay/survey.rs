@@ -1,11 +1,10 @@
 //! A first pass over a bag, and which of its topics mean what.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 
 use crate::agent::Time;
-use crate::files::FileError;
-use crate::files::bag::{Bag, Disorder, Kind, Topic, decode};
+use crate::files::bag::{Bag, Decoded, Disorder, Kind, Topic, decode};
+use crate::files::{FileError, Loaded};
 use crate::params::{Params, PoseType};
 
 pub(super) struct Survey {
@@ -14,6 +13,8 @@ pub(super) struct Survey {
     pub disorder: Disorder,
     /// By topic, the first stamp that is not zero, and its log time.
     pub first_stamps: HashMap<usize, (Time, Time)>,
+    /// The topics of commands that are not all zero.
+    pub moving: HashSet<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -30,20 +31,22 @@ pub(super) enum Role {
 
 impl Survey {
     pub fn of(bag: &Bag) -> Result<Self, FileError> {
-        let (mut disorder, mut first_stamps) = (Disorder::default(), HashMap::new());
+        let mut disorder = Disorder::default();
+        let (mut first_stamps, mut moving) = (HashMap::new(), HashSet::new());
         let is_known = |topic: &Topic| Kind::named(&topic.kind).is_some();
         let read = bag.read(is_known, |topic, message| {
             disorder.note(message.log_time);
-            if let Entry::Vacant(first) = first_stamps.entry(message.topic)
-                && let Some(decoded) =
-                    Kind::named(&topic.kind).and_then(|k| decode(k, message.data))
-                && let Some(stamp) = decoded.stamp().filter(|stamp| *stamp != 0)
-            {
-                first.insert((stamp, message.log_time));
+            let decoded = Kind::named(&topic.kind).and_then(|kind| decode(kind, message.data));
+            if matches!(decoded, Some(Decoded::Twist(command)) if !command.is_zero()) {
+                moving.insert(message.topic);
+            }
+            if let Some(stamp) = decoded.and_then(|d| d.stamp()).filter(|stamp| *stamp != 0) {
+                first_stamps.entry(message.topic).or_insert((stamp, message.log_time));
             }
             Ok::<(), FileError>(())
         })?;
-        Ok(Self { topics: read.value.topics, disorder, first_stamps, warnings: read.warnings })
+        let Loaded { value: contents, warnings } = read;
+        Ok(Self { topics: contents.topics, disorder, first_stamps, moving, warnings })
     }
 
     /// The topics that have messages of a pose type.

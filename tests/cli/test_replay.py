@@ -86,7 +86,7 @@ def test_a_bag_of_plain_topics_is_compared_too(proxcov, run, tmp_path):
     bag = bagging.write(tmp_path / "bag", plain)
     result = proxcov.json("replay", bag)
     assert result["robots"] == ROBOTS
-    assert result["compared"] >= 300
+    assert result["compared"] > 200
     proxcov("replay", bag, "-p", "drive.max_speed:=0.05", status=1)
 
 

@@ -86,7 +86,7 @@ fn to_text(outcome: &Outcome, out: Option<&Path>) -> String {
         if robots.len() == 1 { "1 agent".into() } else { format!("{} agents", robots.len()) };
     let mut lines = vec![format!("{agents} gave {commands} commands over {seconds:.1} s.")];
     lines.push(match (compared, beyond) {
-        (0, _) => "The bag has no commands to compare.".into(),
+        (0, _) => "No recorded command was compared.".into(),
         _ if *max_deviation == 0.0 => format!("All {compared} recorded commands match exactly."),
         _ => format!(
             "{beyond} of {compared} recorded commands deviate by over {tolerance} m/s; \

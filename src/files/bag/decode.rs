@@ -58,7 +58,7 @@ pub fn decode(kind: Kind, data: &[u8]) -> Option<Decoded<'_>> {
             if kind == Kind::Odometry {
                 let _child_frame = cdr.text()?;
             }
-            Decoded::Pose { stamp, frame, pose: cdr.pose()? }
+            Decoded::Pose { stamp, frame, pose: cdr.pose(f64::NAN)? }
         }
         Kind::Tf => {
             let transforms = (0..cdr.u32()?).map(|_| cdr.transform());
@@ -76,7 +76,7 @@ pub fn decode(kind: Kind, data: &[u8]) -> Option<Decoded<'_>> {
             // By its shortest decimal, 0.05 in an `f32` is 0.05 again.
             let resolution = f32::from_bits(cdr.u32()?).to_string().parse().ok()?;
             let (width, height) = (cdr.u32()? as usize, cdr.u32()? as usize);
-            let layout = Layout { width, height, resolution, origin: cdr.pose()? };
+            let layout = Layout { width, height, resolution, origin: cdr.pose(0.0)? };
             Decoded::Grid { frame, layout, cells: cdr.bytes()? }
         }
         Kind::Bool => Decoded::Bool(cdr.next()? != [0]),
@@ -131,11 +131,13 @@ impl<'a> Cursor<'a> {
         Some(i64::from(self.u32()? as i32) * 1_000_000_000 + i64::from(self.u32()?))
     }
 
-    fn pose(&mut self) -> Option<Pose> {
+    /// A quaternion of zeros gives `unset_yaw`, as it does in the node.
+    fn pose(&mut self, unset_yaw: f64) -> Option<Pose> {
         let [x, y, _, qx, qy, qz, qw] = self.reals()?;
         // This form needs no unit quaternion.
         let yaw = (2.0 * (qw * qz + qx * qy)).atan2(qw * qw + qx * qx - qy * qy - qz * qz);
-        Some(Pose::new(x, y, yaw))
+        let is_set = (qx * qx + qy * qy + qz * qz + qw * qw).is_normal();
+        Some(Pose::new(x, y, if is_set { yaw } else { unset_yaw }))
     }
 
     fn transform(&mut self) -> Option<Transform<'a>> {

@@ -1,0 +1,40 @@
+"""A bag of a live fleet's plain topics, as `ros2 bag record` would write it."""
+
+import time
+from functools import partial
+
+from geometry_msgs.msg import PoseStamped, TwistStamped
+from lab import LATCHED, RELIABLE, patch
+from nav_msgs.msg import OccupancyGrid
+from robots import Fleet
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+from rosgraph_msgs.msg import Clock
+
+
+def test_a_bag_of_plain_topics_replays_within_the_default_tolerance(lab, proxcov, tmp_path):
+    topics = [("/target_density", OccupancyGrid, LATCHED), ("/clock", Clock, RELIABLE)]
+    for name in "ab":
+        topics += [(f"/{name}/pose", PoseStamped, RELIABLE)]
+        topics += [(f"/{name}/cmd_vel", TwistStamped, RELIABLE)]
+    store = get_typestore(Stores.ROS2_JAZZY)
+    lab.node.create_publisher(OccupancyGrid, "/target_density", LATCHED).publish(patch(3, 2))
+    fleet = Fleet(lab, {"a": (0.5, 1, 0), "b": (0.5, 3, 0)}).start().until_driven()
+    fleet.run(1)
+
+    # The recording starts while the robots are under way.
+    with Writer(tmp_path / "bag", version=9, storage_plugin=StoragePlugin.MCAP) as writer:
+
+        def record(connection, data):
+            writer.write(connection, time.time_ns(), data)
+
+        for topic, kind, qos in topics:
+            name = f"{kind.__module__.split('.')[0]}/msg/{kind.__name__}"
+            connection = writer.add_connection(topic, name, typestore=store)
+            lab.node.create_subscription(kind, topic, partial(record, connection), qos, raw=True)
+        fleet.run(15)
+
+    result = proxcov.json("replay", tmp_path / "bag")
+    assert result["compared"] > 200
+    assert result["final_objective"] < result["initial_objective"] / 4
+    proxcov("replay", tmp_path / "bag", "-p", "drive.max_speed:=0.05", status=1)
