@@ -147,7 +147,8 @@ impl Agent {
         if let Some(failure) = &self.planning.failure {
             return Err(StopCause::PlanFailed(failure.to_string()));
         }
-        let pose = self.reckoning.pose().ok_or(StopCause::NoPose)?;
+        let places = self.reckoning.pose().zip(self.fleet.own_position());
+        let (pose, measured) = places.ok_or(StopCause::NoPose)?;
         // Where ticks come late, commands hold for longer than the rate says.
         let period = 1.0 / self.params.rate;
         let elapsed = elapsed.min(period.max(self.params.pose_timeout));
@@ -156,8 +157,9 @@ impl Agent {
         let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles);
 
         let tolerance = self.tolerance.get(now, self.reckoning.noise());
-        let velocity = (self.planning.goal)
-            .map_or(Vector::zeros(), |goal| self.pilot.steer(&around, goal, tolerance, elapsed));
+        let velocity = (self.planning.goal).map_or(Vector::zeros(), |goal| {
+            self.pilot.steer(&around, goal, measured, tolerance, elapsed)
+        });
         let wish = rules.limits.track(velocity, pose.yaw, rules.period);
         Ok(filter(&around, self.reckoning.velocity(), wish))
     }

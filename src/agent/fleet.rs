@@ -6,7 +6,7 @@ use super::event::{between, nanoseconds};
 use super::frames::{Frames, Link, bare};
 use super::track::{Reading, Track, supersedes};
 use super::{StopCause, Time};
-use crate::density::{MAX_COORDINATE, Pose};
+use crate::density::{MAX_COORDINATE, Point, Pose};
 use crate::motion::{Obstacle, Rules};
 use crate::params::{ParamError, Params, PoseType};
 
@@ -219,6 +219,10 @@ impl Fleet {
             }
             _ => Ok(()),
         }
+    }
+
+    pub fn own_position(&self) -> Option<Point> {
+        self.members[self.own].track.map(|track| track.best)
     }
 
     pub fn pose_of(&self, robot: &str) -> Option<Pose> {

@@ -84,10 +84,13 @@ impl Pilot {
     }
 
     /// The wished velocity in the world. Within `tolerance` of the best it can do, the robot rests.
+    ///
+    /// `measured` is its place by its poses alone, which commands that have no effect do not move.
     pub fn steer(
         &mut self,
         around: &Surroundings,
         goal: Goal,
+        measured: Point,
         tolerance: f64,
         elapsed: f64,
     ) -> Vector {
@@ -97,8 +100,8 @@ impl Pilot {
             return Vector::zeros();
         }
         let (here, point) = (around.pose.position, around.confine(goal.point));
-        if (here - self.milestone).norm() > 2.0 * tolerance {
-            (self.milestone, self.trying, self.failing) = (here, 0.0, 0.0);
+        if (measured - self.milestone).norm() > 2.0 * tolerance {
+            (self.milestone, self.trying, self.failing) = (measured, 0.0, 0.0);
         }
         let run = best_run(around, self.waypoint(around, point), self.direction);
         let attempt = attempt_time(around, tolerance);

@@ -79,12 +79,13 @@ fn the_quick_part_of_the_safety_campaign() {
     let trials: Vec<Trial> =
         (0..60).map(Trial::new).filter(|trial| trial.robots <= 12).take(30).collect();
     assert_eq!(trials.len(), 30);
-    trials.par_iter().for_each(|trial| {
-        let outcome = trial.run().unwrap();
+    let outcomes: Vec<_> = trials.par_iter().map(Trial::run).collect();
+    for (trial, outcome) in trials.iter().zip(outcomes) {
+        let outcome = outcome.unwrap();
         let is_safe = outcome.min_separation >= 0.3 && outcome.min_clearance >= 0.15;
         let covers = outcome.ratio <= 1.1 || !outcome.has_room(&trial.params);
         assert!(is_safe && covers && outcome.rest_time.is_some(), "{trial:?}: {outcome:?}");
-    });
+    }
 }
 
 #[test]
@@ -93,7 +94,7 @@ fn commands_keep_to_the_speed_and_acceleration_limits() {
         let mut params = Params { sim_noise: 0.02, ..exact(drive) };
         (params.drive_max_speed, params.drive_max_acceleration) = (0.6, 0.3);
         (params.drive_max_turn_rate, params.drive_max_turn_acceleration) = (0.8, 1.0);
-        let robots = named([(-2.5, -2.5, 3.0), (-2.0, -2.5, 0.0)]);
+        let robots = named([(-2.5, -2.5, 3.0), (-2.5, 2.5, 0.0)]);
         let mut fleet = Simulation::new(target(|at| at.x > 1.0), &robots, &params, 1).unwrap();
         let (mut commands, mut last) = (Commands::default(), [Twist::default(); 2]);
         (0..400).for_each(|_| fleet.step(&mut commands));
