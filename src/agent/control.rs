@@ -7,7 +7,6 @@ use super::fleet::Fleet;
 use super::frames::{Link, bare};
 use super::planning::Planning;
 use super::reckoning::Reckoning;
-use super::tolerance::Tolerance;
 use super::track::Reading;
 use super::{Event, PlanRequest, State, Status, StopCause, Time};
 use crate::density::{Pose, Target, Vector};
@@ -32,7 +31,6 @@ pub struct Agent {
     fleet: Fleet,
     reckoning: Reckoning,
     planning: Planning,
-    tolerance: Tolerance,
     pilot: Pilot,
     /// The time of the last event or tick.
     clock: Time,
@@ -64,7 +62,6 @@ impl Agent {
             target: None,
             reckoning: Reckoning::default(),
             planning: Planning::default(),
-            tolerance: Tolerance::default(),
             pilot: Pilot::default(),
             clock: Time::MIN,
             last_tick: None,
@@ -97,8 +94,7 @@ impl Agent {
             Event::Parameters(params) => self.retune(params),
             Event::Enable(is_enabled) => self.is_enabled = is_enabled,
             Event::Plan(result) => {
-                if let Some(plan) = self.planning.receive(result, &self.params) {
-                    self.tolerance.observe(now, plan.objective, self.params.cost_exponent);
+                if self.planning.receive(now, result, &self.params) {
                     self.pilot.reconsider();
                 }
             }
@@ -115,8 +111,8 @@ impl Agent {
         let mut request = None;
         let outcome = self.look(now).and_then(|target| {
             let sharers = || self.fleet.sharers(now, &self.params);
-            let threshold = 1.5 * self.tolerance.get(now, self.reckoning.noise());
-            request = self.planning.request(now, &target, &self.params, threshold, sharers);
+            let noise = self.reckoning.noise();
+            request = self.planning.request(now, &target, &self.params, noise, sharers);
             self.drive(now, elapsed, &target)
         });
 
@@ -156,7 +152,7 @@ impl Agent {
         let obstacles = self.fleet.obstacles(now, &self.params, &rules);
         let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles);
 
-        let tolerance = self.tolerance.get(now, self.reckoning.noise());
+        let tolerance = self.planning.tolerance.get(now, self.reckoning.noise());
         let velocity = (self.planning.goal).map_or(Vector::zeros(), |goal| {
             self.pilot.steer(&around, goal, measured, tolerance, elapsed)
         });
@@ -177,7 +173,7 @@ impl Agent {
     fn start_afresh(&mut self) {
         self.reckoning.restart();
         self.planning.discard();
-        (self.tolerance, self.pilot) = Default::default();
+        self.pilot = Pilot::default();
     }
 
     fn retarget(&mut self, target: Arc<Target>) {

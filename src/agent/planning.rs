@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::Time;
 use super::event::between;
+use super::tolerance::Tolerance;
 use super::track::Track;
-use crate::coverage::{Plan, Planner, SolveError};
+use crate::coverage::{Functional, Plan, Planner, SolveError};
 use crate::density::{Point, Target};
 use crate::motion::Goal;
 use crate::params::{Params, Scheme};
@@ -27,7 +28,7 @@ pub struct PlanRequest {
 
 impl PlanRequest {
     /// Solves it. Give each agent a planner of its own, which keeps its warm start.
-    pub fn solve(&self, planner: &mut Planner) -> PlanResult {
+    pub fn solve<F: Functional>(&self, planner: &mut Planner<F>) -> PlanResult {
         let outcome = planner.plan(&self.target.density, &self.params, &self.positions, self.robot);
         PlanResult { from: self.positions[self.robot], outcome }
     }
@@ -58,6 +59,7 @@ pub struct Planning {
     /// Whether it has changed since the last answer.
     is_provisional: bool,
     interval: f64,
+    pub tolerance: Tolerance,
     pub plan: Option<Plan>,
     pub goal: Option<Goal>,
     pub failure: Option<SolveError>,
@@ -78,13 +80,13 @@ impl Planning {
         self.is_provisional || self.goal.is_none()
     }
 
-    /// Asks for a plan if the problem has changed, or a robot has moved by more than `threshold`.
+    /// Asks for a plan if the problem has changed, or a robot has moved by more than `noise` explains.
     pub fn request(
         &mut self,
         now: Time,
         target: &Arc<Target>,
         params: &Arc<Params>,
-        threshold: f64,
+        noise: f64,
         sharers: impl FnOnce() -> (Vec<(usize, Track)>, usize),
     ) -> Option<PlanRequest> {
         let is_due = self.asked_at.is_none_or(|then| between(then, now) >= self.interval);
@@ -92,11 +94,16 @@ impl Planning {
             return None;
         }
         let (sharers, robot) = sharers();
-        let is_as_before = sharers.len() == self.asked_for.len()
-            && sharers.iter().zip(&self.asked_for).all(|((number, track), (was, at))| {
-                number == was && (track.steady - at).norm() <= threshold
-            });
-        if is_as_before && !self.is_outdated && self.failure.is_none() {
+        let numbers = sharers.iter().map(|(number, _)| number);
+        let is_same_problem =
+            !self.is_outdated && numbers.eq(self.asked_for.iter().map(|(number, _)| number));
+        let threshold = 1.5 * self.tolerance.get(now, noise);
+        let mut places = sharers.iter().zip(&self.asked_for);
+        if !is_same_problem {
+            self.tolerance = Tolerance::default();
+        } else if self.failure.is_none()
+            && places.all(|((_, track), (_, at))| (track.steady - at).norm() <= threshold)
+        {
             return None;
         }
         self.asked_for = sharers.iter().map(|(number, track)| (*number, track.steady)).collect();
@@ -105,11 +112,11 @@ impl Planning {
         Some(PlanRequest { target: target.clone(), params: params.clone(), positions, robot })
     }
 
-    /// Takes the answer, and gives its plan if that is still wanted.
-    pub fn receive(&mut self, result: PlanResult, params: &Params) -> Option<&Plan> {
+    /// Takes the answer, and says whether it was still wanted.
+    pub fn receive(&mut self, now: Time, result: PlanResult, params: &Params) -> bool {
         let was_outstanding = std::mem::take(&mut self.is_outstanding);
         if !was_outstanding || self.asked_at.is_none() {
-            return None;
+            return false;
         }
         self.is_provisional = self.is_outdated;
         self.failure = result.outcome.as_ref().err().cloned();
@@ -117,7 +124,10 @@ impl Planning {
         self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan.next, params));
         let way = self.goal.map_or(0.0, |goal| (goal.point - result.from).norm());
         self.interval = (way / params.drive_max_speed / 3.0).clamp(INTERVAL.0, INTERVAL.1);
-        self.plan.as_ref()
+        if let Some(plan) = &self.plan {
+            self.tolerance.observe(now, plan.objective, params.cost_exponent);
+        }
+        true
     }
 }
 

@@ -19,8 +19,8 @@ const FINEST: f64 = 0.004;
 const PROGRESS: f64 = 0.005;
 const PATIENCE: f64 = 15.0;
 
-/// A rise by this factor starts a new descent.
-const SETBACK: f64 = 1.05;
+/// A rise by this factor, which is more than noise can cause, starts a new descent.
+const SETBACK: f64 = 1.6;
 
 /// Watches the fleet's objective, which all agents see, so that they come to rest together.
 #[derive(Clone, Copy, Debug, Default)]

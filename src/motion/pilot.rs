@@ -128,7 +128,9 @@ impl Pilot {
         } else {
             self.wait(around, point, elapsed);
         }
-        self.judge(around, point, attempt, elapsed);
+        // Waiting one's turn in a fleet that still moves is no failure.
+        let is_queueing = run.gain <= needed && self.since_goal < ALERT;
+        self.judge(around, point, attempt, if is_queueing { 0.0 } else { elapsed });
         if !self.is_driving {
             return Vector::zeros();
         }

@@ -2,6 +2,8 @@
 
 mod outage;
 mod table;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub use outage::Outage;

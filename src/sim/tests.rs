@@ -9,7 +9,7 @@ use super::*;
 use crate::agent::{Event, State, StopCause, Time};
 use crate::density::{Grid, Layout, Point, Pose, Target};
 use crate::motion::Twist;
-use crate::params::{DriveModel, Objective, Params};
+use crate::params::{DriveModel, Objective, Params, Scheme};
 
 const DRIVES: [DriveModel; 2] = [DriveModel::Differential, DriveModel::Holonomic];
 const MAP: Layout = Layout {
@@ -174,6 +174,18 @@ fn a_robot_that_is_fenced_in_says_that_it_is_stuck() {
         run(&mut fleet, 30.0);
         assert_eq!(fleet.agents().next().unwrap().stop(), Some(StopCause::Stuck));
         assert!(fleet.world().min_separation() >= 0.3);
+    }
+}
+
+#[test]
+fn a_robot_that_waits_its_turn_in_a_packed_start_is_not_stuck() {
+    let params = Params { proximal_scheme: Scheme::Frozen, ..exact(DriveModel::Differential) };
+    let starts = start_poses(&MAP, 30, &params, 0).unwrap();
+    let robots = named(starts.iter().map(|pose| (pose.position.x, pose.position.y, pose.yaw)));
+    let mut fleet = Simulation::new(target(|_| true), &robots, &params, 0).unwrap();
+    for _ in 0..400 {
+        fleet.step(&mut ());
+        assert!(!states(&fleet).contains(&State::Stuck), "after {} s", fleet.seconds());
     }
 }
 
