@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::comparison::{Comparer, Pair};
 use super::score::Score;
-use super::{Comparison, Options, Outcome, ReplayError};
+use super::{Options, Outcome, ReplayError};
 use crate::agent::{Agent, Event, PlanRequest, State, StopCause, Time, seconds};
 use crate::coverage::Planner;
 use crate::files::FileError;
@@ -26,7 +27,7 @@ pub(super) struct Fleet<'a> {
     bag: &'a Path,
     members: Vec<Member>,
     numbers: HashMap<String, usize>,
-    comparison: Comparison,
+    comparer: Comparer,
     score: Score,
     commands: u64,
     last_tick: Option<Time>,
@@ -35,12 +36,12 @@ pub(super) struct Fleet<'a> {
 }
 
 impl<'a> Fleet<'a> {
-    pub fn new(bag: &'a Path, options: &Options, tolerance: f64) -> Self {
+    pub fn new(bag: &'a Path, options: &Options, comparer: Comparer) -> Self {
         Self {
             bag,
             members: Vec::new(),
             numbers: HashMap::new(),
-            comparison: Comparison { tolerance, ..Comparison::default() },
+            comparer,
             score: Score::new(options.out.clone()),
             commands: 0,
             last_tick: None,
@@ -102,9 +103,7 @@ impl<'a> Fleet<'a> {
         (member.command, member.has_ticked_this_round) = (tick.command, true);
         member.has_driven |= member.agent.state() != State::Stopped;
         self.commands += 1;
-        if let Some(recorded) = recorded {
-            self.comparison.add(&member.name, seconds, recorded, tick.command);
-        }
+        self.comparer.add(&member.name, Pair { seconds, recorded, replayed: tick.command });
         Ok(self.score.command(seconds, &member.name, tick.command, recorded)?)
     }
 
@@ -132,6 +131,7 @@ impl<'a> Fleet<'a> {
             return Err(FileError::new(self.bag, problem).into());
         }
         self.end_round()?;
+        let comparison = self.comparer.finish();
         let idle = self.members.iter().filter(|member| !member.has_driven);
         let idle: Vec<(&String, StopCause)> =
             idle.filter_map(|member| Some((&member.name, member.agent.stop()?))).collect();
@@ -143,7 +143,7 @@ impl<'a> Fleet<'a> {
         };
         // With nothing to compare and no robot placed, there is no result at all.
         if let Some(first) = idle.first()
-            && self.comparison.compared == 0
+            && comparison.compared == 0
             && !self.score.has_seen_a_robot()
         {
             return Err(FileError::new(self.bag, describe(first)).into());
@@ -154,7 +154,7 @@ impl<'a> Fleet<'a> {
             robots: self.members.into_iter().map(|member| member.name).collect(),
             seconds: seconds(self.elapsed),
             commands: self.commands,
-            comparison: self.comparison,
+            comparison,
             initial_objective,
             final_objective,
             warnings,

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 pub use comparison::{Comparison, Difference};
 
+use self::comparison::Comparer;
 use self::fleet::Fleet;
 use crate::agent::Event;
 use crate::density::{Grid, Target};
@@ -23,6 +24,9 @@ use crate::report::ReportError;
 
 /// The tolerance for a bag of plain topics, which cannot say when an agent heard or planned.
 pub const FOREIGN_TOLERANCE: f64 = 0.1;
+
+/// By how many seconds a command of such a bag may come early or late: a plan's usual interval.
+const FOREIGN_SLACK: f64 = 1.0;
 
 /// What to change or add to a bag.
 #[derive(Debug, Default)]
@@ -67,8 +71,10 @@ pub enum ReplayError {
 pub fn replay(bag: &Bag, options: &Options) -> Result<Outcome, ReplayError> {
     let survey = survey::Survey::of(bag)?;
     let has_journals = survey.topics.iter().any(is_journal);
-    let default = if has_journals { 0.0 } else { FOREIGN_TOLERANCE };
-    let mut fleet = Fleet::new(bag.path(), options, options.tolerance.unwrap_or(default));
+    let (tolerance, slack) =
+        if has_journals { (0.0, 0.0) } else { (FOREIGN_TOLERANCE, FOREIGN_SLACK) };
+    let comparer = Comparer::new(options.tolerance.unwrap_or(tolerance), slack);
+    let mut fleet = Fleet::new(bag.path(), options, comparer);
     let mut warnings = survey.warnings.clone();
     if has_journals {
         replay_journals(bag, options, &mut fleet)?;
