@@ -1,6 +1,6 @@
 """Reads 1 GB bags with proxcov and with rosbags, side by side.
 
-    cargo build --release && scripts/with-ros python3 benches/bag_read.py
+    pip install rosbags && cargo build --release && python3 benches/bag_read.py
 
 Each bag has ten robots' odometry at 50 Hz, which both programs decode. Some also have a camera,
 which both skip. The bags are made one at a time in the temporary folder.
@@ -8,11 +8,9 @@ which both skip. The bags are made one at a time in the temporary folder.
 
 import argparse
 import json
-import os
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +24,14 @@ IMAGE = "sensor_msgs/msg/Image"
 ROBOTS = 10
 PERIOD = 20_000_000
 STORE = get_typestore(Stores.ROS2_JAZZY)
+
+# A process's peak memory starts from its parent's, so a small one starts each program.
+LAUNCHER = """
+import os, sys
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
 
 
 def new(name: str, *fields: object) -> Any:
@@ -74,21 +80,16 @@ def decode(path: Path) -> int:
 
 def measure(*command: object) -> tuple[str, float, float]:
     """A program's output, its processor seconds and its peak memory in MB."""
-    process = subprocess.Popen([str(part) for part in command], stdout=subprocess.PIPE, text=True)
-    assert process.stdout is not None
-    output = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"{command[0]} failed")
-    return output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    launch = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+    output, usage = subprocess.check_output(launch, text=True).splitlines()
+    seconds, kibibytes = map(float, usage.split())
+    return output, seconds, kibibytes * 1024 / 1e6
 
 
 def compare(proxcov: Path, storage: StoragePlugin, has_camera: bool, size: int) -> str:
     with tempfile.TemporaryDirectory() as folder:
         bag = Path(folder) / "bag"
-        # A child's peak memory starts from its parent's, so the writing has a process of its own.
-        with ProcessPoolExecutor(1) as pool:
-            pool.submit(make, bag, storage, has_camera, size).result()
+        make(bag, storage, has_camera, size)
         found, ours, our_memory = measure(proxcov, "check", bag, "--json")
         count, theirs, their_memory = measure(sys.executable, __file__, "--decode", bag)
     poses = sum(topic["count"] for topic in json.loads(found)["topics"] if topic["frames"])
