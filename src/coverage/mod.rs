@@ -2,12 +2,14 @@
 
 mod anderson;
 mod domain;
+mod flow;
 mod functional;
 mod kernel;
 mod objective;
 mod planner;
 mod proximal;
 
+pub use flow::{Flow, FlowScheme};
 pub use functional::{Evaluation, Functional, Share};
 pub use objective::TransportCost;
 pub use planner::{Plan, Planner};

@@ -2,6 +2,7 @@
 
 mod geometry;
 mod grid;
+mod histogram;
 mod integrals;
 mod polygon;
 mod target;

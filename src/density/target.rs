@@ -166,8 +166,33 @@ impl Density {
         if axis == 0 { self.left_of[boundary] } else { self.below[boundary].0 }
     }
 
+    /// Visits each pixel that has mass, with its centre in the world and that mass.
+    pub fn for_each_pixel(&self, mut visit: impl FnMut(Point, f64)) {
+        self.for_each_corner(|corner, mass| {
+            visit(self.window.to_world(corner + Vector::repeat(0.5)), mass)
+        });
+    }
+
+    /// The point below which lies the share `up` of the mass, and before which, in its row, the
+    /// share `along`. Uniform random shares give a sample of the density.
+    pub fn quantile(&self, up: f64, along: f64) -> Point {
+        /// The entry after which a rising series passes `share` of its last value, and how soon.
+        fn passing<T>(series: &[T], value: impl Fn(&T) -> f64, share: f64) -> (usize, f64) {
+            let level = value(&series[series.len() - 1])
+                * if share > 0.0 { share.min(1.0 - 1e-12) } else { 0.0 };
+            let before = series.partition_point(|entry| value(entry) <= level) - 1;
+            let (low, high) = (value(&series[before]), value(&series[before + 1]));
+            (before, (level - low) / (high - low))
+        }
+        let ((row, y), stride) =
+            (passing(&self.below, |entry| entry.0, up), self.window.width + PADDING);
+        let (column, x) =
+            passing(&self.table[row * stride..][..stride], |prefix| prefix.once, along);
+        self.window.to_world(Point::new(column as f64 + x, row as f64 + y))
+    }
+
     /// Visits each pixel that has mass, with its lower left corner in the window.
-    pub(crate) fn for_each_pixel(&self, mut visit: impl FnMut(Point, f64)) {
+    pub(crate) fn for_each_corner(&self, mut visit: impl FnMut(Point, f64)) {
         for (y, row) in self.table.chunks(self.window.width + PADDING).enumerate() {
             for (x, pair) in
                 row.windows(2).enumerate().filter(|(_, pair)| pair[1].once > pair[0].once)

@@ -138,6 +138,17 @@ impl Solver {
         partition
     }
 
+    /// Each site's weight w in the last answer: it has the points y where ‖y − x‖² − w is least.
+    pub(crate) fn weights(&self) -> Vec<f64> {
+        let Some((window, ..)) = self.solved else { return Vec::new() };
+        let mut weights = vec![0.0; self.order.len()];
+        for (k, height) in self.diagram.heights().enumerate() {
+            weights[self.order[k]] =
+                (self.diagram.site(k).norm_squared() - 2.0 * height) * window.resolution.powi(2);
+        }
+        weights
+    }
+
     /// Each site's cell in the last answer, cut to the smallest rectangle that holds the density.
     pub fn cells(&self) -> Vec<Polygon> {
         let Some((window, mean, _)) = self.solved else { return Vec::new() };

@@ -2,8 +2,10 @@
 
 mod cases;
 mod closed_forms;
+mod flows;
 mod grid;
 mod hard;
+mod paper;
 mod problems;
 mod properties;
 

@@ -3,6 +3,7 @@
 mod check;
 mod common;
 mod failure;
+mod flow;
 mod replay;
 mod simulate;
 mod step;
@@ -26,6 +27,8 @@ enum Command {
     Simulate(simulate::Args),
     /// Run the agents on a bag, and compare their commands with the bag's
     Replay(replay::Args),
+    /// Carry a whole density to the target, by one of the paper's models of transport
+    Flow(flow::Args),
     /// Say how a map, target, CSV, parameter file or bag is understood
     Check(check::Args),
 }
@@ -35,6 +38,7 @@ fn main() -> ExitCode {
         Ok(Command::Step(args)) => step::run(args),
         Ok(Command::Simulate(args)) => simulate::run(args),
         Ok(Command::Replay(args)) => replay::run(args),
+        Ok(Command::Flow(args)) => flow::run(args),
         Ok(Command::Check(args)) => check::run(args),
         Err(error) => match error.kind() {
             ErrorKind::DisplayHelp

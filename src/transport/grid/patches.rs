@@ -83,7 +83,7 @@ impl<'a> Blocks<'a> {
             nalgebra::Rotation2::new(window.origin.yaw - self.layout.origin.yaw).matrix() * scale;
         // Bounded, in case a vast target comes with a fine floor plan.
         let least = (scale - 1e-6).ceil().min((1e8 / density.extent().product()).sqrt()).max(1.0);
-        density.for_each_pixel(|corner, mass| {
+        density.for_each_corner(|corner, mass| {
             let share = mass * wanted as f64;
             let splits =
                 if share > 2.0 { least.max((2.0 * share.sqrt()).ceil()) } else { least } as usize;
