@@ -1,5 +1,24 @@
 //! Spreads a fleet of ground robots over a target density, by the agent-wise proximal descent of
 //! Krishnan and Martínez, "A Multiscale Analysis of Multi-Agent Coverage Control Algorithms".
+//!
+//! [`Solver`] solves semi-discrete optimal transport, [`Planner`] takes proximal steps on an
+//! objective, and [`Agent`] turns poses into safe commands.
+//!
+//! ```
+//! use proximal_coverage::{Density, Layout, Params, Planner, Point, Pose};
+//!
+//! // A strip of 8 m × 4 m, whose right half matters three times as much as its left.
+//! let layout = Layout { width: 2, height: 1, resolution: 4.0, origin: Pose::default() };
+//! let target = Density::new(layout, &[1.0, 3.0])?;
+//!
+//! let mut fleet: Vec<Point> = (1..=4).map(|k| Point::new(1.0, 0.7 * f64::from(k))).collect();
+//! let mut planner = Planner::default();
+//! for _ in 0..50 {
+//!     fleet = planner.step(&target, &Params::default(), &fleet)?;
+//! }
+//! assert_eq!(fleet.iter().filter(|robot| robot.x > 4.0).count(), 3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 // In the order that data flows: each module imports only from those above it.
 mod params;

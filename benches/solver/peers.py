@@ -21,9 +21,9 @@ class Timings:
     objectives: list[float] = field(default_factory=list)
     peak_megabytes: float = float("nan")
 
-    def time(self, work: Callable[[], Any]) -> Any:
+    def time(self, work: Callable[..., Any], *arguments: Any) -> Any:
         start = time.process_time()
-        result = work()
+        result = work(*arguments)
         self.seconds.append(time.process_time() - start)
         return result
 
@@ -76,7 +76,7 @@ def sdot(image: Array, frames: list[Array]) -> Timings:
         else:
             problem.source = SumOfDiracs(sites)
         try:
-            plan = timings.time(lambda solve=problem.solve: solve(settings))  # type: ignore[misc]
+            plan = timings.time(problem.solve, settings)
         except OtNotConverged:
             timings.fail()
         else:

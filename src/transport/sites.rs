@@ -85,11 +85,7 @@ pub(super) fn separate(sites: &mut [Vector], size: f64) {
 /// An order in which neighbours in the plane are mostly neighbours in memory: a Hilbert curve
 /// through median splits.
 pub(super) fn spatial_order(sites: &[Vector]) -> Vec<usize> {
-    fn halve<'a>(
-        part: &'a mut [(Vector, usize)],
-        axis: usize,
-        sign: f64,
-    ) -> [&'a mut [(Vector, usize)]; 2] {
+    fn halve(part: &mut [(Vector, usize)], axis: usize, sign: f64) -> [&mut [(Vector, usize)]; 2] {
         let middle = part.len() / 2;
         if middle > 0 {
             part.select_nth_unstable_by(middle, |a, b| {
