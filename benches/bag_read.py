@@ -34,7 +34,7 @@ sys.exit(status != 0)
 """
 
 
-def new(name: str, *fields: object) -> Any:
+def new(name: str, *fields: Any) -> Any:
     return STORE.types[name.replace("/", "/msg/")](*fields)
 
 

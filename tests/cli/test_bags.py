@@ -42,9 +42,9 @@ def assert_both_drive_ahead(proxcov, bag, *args, ticks=TICKS):
     assert (result["commands"], result["max_deviation"]) == (2 * ticks, None)
     assert result["final_objective"] == pytest.approx(OBJECTIVE, rel=1e-6)
     with (out / "commands.csv").open() as file:
-        last = list(csv.DictReader(file))[-2:]
-    assert [row["robot"] for row in last] == ["a", "b"]
-    for row in last:
+        early = [row for row in csv.DictReader(file) if float(row["time"]) == 1]
+    assert [row["robot"] for row in early] == ["a", "b"]
+    for row in early:
         assert float(row["vx"]) > 0.1
         assert float(row["turn_rate"]) == pytest.approx(0, abs=1e-3)
     assert (out / "report.html").stat().st_size > 0

@@ -3,6 +3,8 @@
 import csv
 import json
 import math
+import os
+import random
 import re
 from collections import Counter
 
@@ -88,6 +90,31 @@ def test_a_bag_of_plain_topics_is_compared_too(proxcov, run, tmp_path):
     assert result["robots"] == ROBOTS
     assert result["compared"] > 200
     proxcov("replay", bag, "-p", "drive.max_speed:=0.05", status=1)
+
+
+@pytest.mark.parametrize("has_journals", [True, False])
+def test_damaged_values_never_crash_or_hang_a_replay(proxcov, tmp_path, has_journals):
+    (tmp_path / "even.yaml").write_text("size: [3, 3]\nresolution: 0.5\nbackground: 1")
+    fleet = ("--target", tmp_path / "even.yaml", "--robots", "2", "--duration", "3")
+    proxcov("simulate", *fleet, "--bag", "--out", tmp_path)
+    messages = [m for m in bagging.read(tmp_path / "bag") if has_journals or "journal" not in m[0]]
+    # With no compression or checksum, the damage reaches the agents.
+    whole = (bagging.write(tmp_path / "plain", messages) / "plain.mcap").read_bytes()
+    digits = [match.start() for match in re.finditer(rb"\d", whole)]
+    generator = random.Random(1)
+    statuses = set()
+    for _ in range(int(os.environ.get("PROPTEST_CASES", 40))):
+        data = bytearray(whole)
+        for _ in range(generator.randint(1, 6)):
+            if has_journals:
+                data[generator.choice(digits)] = generator.choice(b"0123456789999e-")
+            else:
+                data[generator.randrange(len(data))] = generator.choice(b"\0\x7f\x80\xff")
+        (tmp_path / "damaged.mcap").write_bytes(data)
+        done = proxcov("replay", tmp_path / "damaged.mcap", status=None, timeout=60)
+        assert all(re.match("(warning|error): ", line) for line in done.stderr.splitlines())
+        statuses.add(done.returncode)
+    assert {0, 2} <= statuses <= {0, 1, 2}
 
 
 def test_any_names_replay_and_stay_text(proxcov, tmp_path):
