@@ -21,6 +21,7 @@ INPUT_TYPES = {
 }
 FLEET_TOPICS = (
     CLOCK,
+    "/coverage/_stopped",
     "/coverage/enable",
     "/coverage/markers",
     "/diagnostics",

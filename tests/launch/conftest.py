@@ -13,3 +13,12 @@ def bag(proxcov, tmp_path):
     options = ["--target", "config/target.yaml", "--robots", 2, "--duration", 1, "--bag"]
     proxcov("simulate", *options, "--out", tmp_path / "run")
     return tmp_path / "run/bag"
+
+
+@pytest.fixture
+def node():
+    import rclpy
+
+    rclpy.init()
+    yield rclpy.create_node("probe")
+    rclpy.shutdown()

@@ -101,13 +101,6 @@ def test_the_simulated_fleet_settles_and_the_launch_ends(tmp_path):
     assert summary["final_objective"] < 0.5 * summary["initial_objective"]
 
 
-@pytest.fixture
-def node():
-    rclpy.init()
-    yield rclpy.create_node("base")
-    rclpy.shutdown()
-
-
 def test_a_physical_robot_stands_still_until_enabled(tmp_path, node):
     params = tmp_path / "params.yaml"
     eager = "{ros__parameters: {autostart: true}}"

@@ -20,7 +20,7 @@ class Player {
     byId("save-video").onclick = () => (this.recorder ? this.pause() : this.record());
     document.onkeydown = (event) => this.press(event);
 
-    const pace = roundStep(Math.max((2 * this.span) / SECONDS_TO_WATCH, 1));
+    const pace = roundStep(Math.max((2 * this.span) / SECONDS_TO_WATCH, 0.1));
     const paces = [...new Set([1, ...[0.2, 0.5, 1, 2, 5].map((factor) => factor * pace)])].sort((a, b) => a - b);
     byId("pace").append(...paces.map((value) => element("option", { value }, describePace(number(value)))));
     byId("pace").value = pace;
