@@ -53,6 +53,9 @@ pub struct Outcome {
     pub stuck: usize,
     /// The final objective over that of `ideal` robots.
     pub ratio: f64,
+    /// The same for `ideal` robots that carry on from where the fleet ended. If it is no lower,
+    /// the fleet has found another local minimum.
+    pub continued_ratio: f64,
     /// How near to each other the `ideal` robots end.
     pub ideal_separation: f64,
     pub plans: usize,
@@ -159,12 +162,14 @@ impl Trial {
         let objective = |positions: &[Point]| -> Result<f64, Failure> {
             Ok(Planner::default().evaluate(&last.density, &self.params, positions)?.objective)
         };
+        let continued = self.ideal(std::slice::from_ref(last), fleet.positions())?;
         Ok(Outcome {
             min_separation: fleet.world().min_separation(),
             min_clearance,
             rest_time: (busy_until + REST <= TIME_LIMIT).then_some(moved_at),
             stuck: fleet.agents().filter(|agent| agent.state() == State::Stuck).count(),
             ratio: objective(&fleet.positions())? / objective(&ideal)?,
+            continued_ratio: objective(&continued)? / objective(&ideal)?,
             ideal_separation: min_separation(ideal.into_iter()),
             plans: fleet.plans(),
         })

@@ -54,7 +54,9 @@ def test_the_files_hold_every_period_within_the_limits(proxcov, square, tmp_path
     places = [(float(row["x"]), float(row["y"])) for row in trajectory]
     assert 0.02 < max(map(math.dist, places, places[3:])) <= 0.022 + 1e-9
     moments = (places[start : start + 3] for start in range(0, len(places), 3))
-    least = min(math.dist(*pair) for moment in moments for pair in itertools.combinations(moment, 2))
+    least = min(
+        math.dist(*pair) for moment in moments for pair in itertools.combinations(moment, 2)
+    )
     assert result["min_separation"] == pytest.approx(least)
     assert least >= 0.3
     assert json.loads((out / "summary.json").read_text())["positions"] == result["positions"]
