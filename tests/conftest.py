@@ -16,9 +16,11 @@ class Proxcov:
     def __init__(self, path):
         self.path = path
 
-    def __call__(self, *args, status=0, timeout=300):
+    def __call__(self, *args, status=0, timeout=300, megabytes=None):
         """The finished process, which must exit with `status` unless that is None."""
         command = [str(part) for part in (self.path, *args)]
+        if megabytes:
+            command = ["sh", "-c", f'ulimit -v {megabytes * 1000} && exec "$@"', "sh", *command]
         done = subprocess.run(
             command, cwd=ROOT, capture_output=True, text=True, timeout=timeout, check=False
         )

@@ -158,6 +158,14 @@ def test_a_message_that_does_not_decode_is_skipped_with_a_warning(proxcov, tmp_p
     assert "/a/pose: damaged messages were skipped" in proxcov("replay", bag).stderr
 
 
+@pytest.mark.parametrize("text", [b"/a/pose", b"geometry_msgs/msg/PoseStamped", b"map\0"])
+def test_a_string_that_claims_four_gigabytes_is_not_allocated(proxcov, tmp_path, text):
+    file = write(tmp_path / "bag", standing()) / "bag.mcap"
+    whole = file.read_bytes()
+    file.write_bytes(whole.replace(len(text).to_bytes(4, "little") + text, b"\xff" * 4 + text))
+    assert "warning: " in proxcov("check", file, megabytes=500).stderr
+
+
 def test_a_year_of_silence_is_not_ticked_through(proxcov, tmp_path):
     late = WALL + 365 * 86400 * SECOND
     last = ("/a/pose", late, pose_message("pose_stamped", late, PLACES["a"]))

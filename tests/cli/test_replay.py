@@ -111,7 +111,7 @@ def test_damaged_values_never_crash_or_hang_a_replay(proxcov, tmp_path, has_jour
             else:
                 data[generator.randrange(len(data))] = generator.choice(b"\0\x7f\x80\xff")
         (tmp_path / "damaged.mcap").write_bytes(data)
-        done = proxcov("replay", tmp_path / "damaged.mcap", status=None, timeout=60)
+        done = proxcov("replay", tmp_path / "damaged.mcap", status=None, megabytes=1000)
         assert all(re.match("(warning|error): ", line) for line in done.stderr.splitlines())
         statuses.add(done.returncode)
     assert {0, 2} <= statuses <= {0, 1, 2}

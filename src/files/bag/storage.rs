@@ -61,27 +61,38 @@ fn read_mcap(source: &mut dyn Read, sink: &mut Sink) -> Result<(), Stop> {
                 let bytes = source.read(reader.insert(READ_BYTES))?;
                 reader.notify_read(bytes);
             }
-            LinearReadEvent::Record { opcode: opcode @ op::SCHEMA..=op::MESSAGE, data } => {
-                match mcap::parse_record(opcode, data)? {
-                    Record::Schema { header, .. } => {
-                        schemas.insert(header.id, header.name.chars().take(1000).collect());
-                    }
-                    Record::Channel(channel) => {
-                        let kind = schemas.get(&channel.schema_id).map_or("", String::as_str);
-                        channels[usize::from(channel.id)] = Some(sink.topic(&channel.topic, kind)?);
-                    }
-                    Record::Message { header, data } => {
-                        let topic =
-                            channels[usize::from(header.channel_id)].ok_or_else(no_topic)?;
-                        sink.message(topic, header.log_time as i64, || Ok(&data))?;
-                    }
-                    _ => {}
+            LinearReadEvent::Record { opcode: op::SCHEMA, mut data } => {
+                let id = u16::from_le_bytes(take(&mut data)?);
+                schemas.insert(id, take_text(&mut data)?.chars().take(1000).collect());
+            }
+            LinearReadEvent::Record { opcode: op::CHANNEL, mut data } => {
+                let [id, schema] = [take(&mut data)?, take(&mut data)?].map(u16::from_le_bytes);
+                let kind = schemas.get(&schema).map_or("", String::as_str);
+                channels[usize::from(id)] = Some(sink.topic(take_text(&mut data)?, kind)?);
+            }
+            LinearReadEvent::Record { opcode: op::MESSAGE, data } => {
+                if let Record::Message { header, data } = mcap::parse_record(op::MESSAGE, data)? {
+                    let topic = channels[usize::from(header.channel_id)].ok_or_else(no_topic)?;
+                    sink.message(topic, header.log_time as i64, || Ok(&data))?;
                 }
             }
             LinearReadEvent::Record { .. } => {}
         }
     }
     Ok(())
+}
+
+fn take<const N: usize>(record: &mut &[u8]) -> Result<[u8; N], Stop> {
+    let (field, rest) = record.split_first_chunk().ok_or_else(malformed)?;
+    *record = rest;
+    Ok(*field)
+}
+
+/// The `mcap` crate's own parser allocates whatever length a damaged string claims.
+fn take_text<'a>(record: &mut &'a [u8]) -> Result<&'a str, Stop> {
+    let length = u32::from_le_bytes(take(record)?) as usize;
+    let bytes = record.split_off(..length).ok_or_else(malformed)?;
+    std::str::from_utf8(bytes).map_err(|_| malformed())
 }
 
 /// SQLite needs to seek, so the file is unpacked into the system's temporary folder.
@@ -179,6 +190,10 @@ fn read_sqlite(database: &Connection, sink: &mut Sink) -> Result<(), Stop> {
     Ok(())
 }
 
+fn malformed() -> Stop {
+    Stop::damaged("a record is malformed")
+}
+
 fn no_topic() -> Stop {
     Stop::damaged("a message has no topic")
 }
@@ -203,7 +218,7 @@ impl From<McapError> for Stop {
         match error {
             McapError::UnexpectedEof => Self::cut_off(),
             // Its own text runs over many lines.
-            McapError::Parse(_) => Self::damaged("a record is malformed"),
+            McapError::Parse(_) => malformed(),
             _ => Self::damaged(error),
         }
     }
