@@ -43,6 +43,9 @@
       radius: 0.15              # A circle about the turning axis that holds the largest robot.
       margin: 0.06              # At least three standard deviations of the poses' noise.
 
+    neighbors:
+      range: 0.0                # Above 0, robots hear only this far. See docs/local.md.
+
     record: ""                  # A new folder for this agent's bag.
 
     # Faults for swarm_sim and proxcov simulate.

@@ -46,7 +46,9 @@ mod replay;
 #[cfg(feature = "ros")]
 mod ros;
 
-pub use agent::{Agent, Event, PlanRequest, PlanResult, State, Status, StopCause, Tick, Time};
+pub use agent::{
+    Agent, Beacon, Event, PlanRequest, PlanResult, State, Status, StopCause, Tick, Time,
+};
 pub use coverage::{Evaluation, Functional, Plan, Planner, Share, TransportCost};
 pub use density::{Density, Grid, GridError, Layout, Point, Polygon, Pose, Target, Vector};
 pub use floor::FloorPlan;

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::event::between;
 use super::fleet::Fleet;
 use super::frames::{Link, bare};
+use super::local::Neighbors;
 use super::planning::Planning;
 use super::reckoning::Reckoning;
 use super::track::Reading;
-use super::{Event, PlanRequest, State, Status, StopCause, Time};
+use super::{Beacon, Event, PlanRequest, State, Status, StopCause, Time};
 use crate::density::{Pose, Target, Vector};
 use crate::motion::{Limits, Pilot, Progress, Rules, Surroundings, Twist, filter};
 use crate::params::{DriveModel, ParamError, Params};
@@ -20,6 +21,8 @@ pub struct Tick {
     pub command: Twist,
     /// To be solved and answered with [`Event::Plan`]. At most one is outstanding.
     pub request: Option<PlanRequest>,
+    /// To be sent to the robots within `neighbors.range`, if that is set.
+    pub beacon: Option<Arc<Beacon>>,
 }
 
 /// One robot's controller. The same events and ticks give the same commands, to the last bit.
@@ -29,6 +32,8 @@ pub struct Agent {
     is_enabled: bool,
     target: Option<Arc<Target>>,
     fleet: Fleet,
+    /// With `neighbors.range`, the teammates are here, and `fleet` holds this robot alone.
+    neighbors: Option<Neighbors>,
     reckoning: Reckoning,
     planning: Planning,
     pilot: Pilot,
@@ -47,7 +52,7 @@ fn frame_of(target: &Target) -> &str {
 }
 
 impl Agent {
-    /// The agent of the robot `name`, which must be one of the parameter `robots`.
+    /// The agent of the robot `name`, which `robots` must list unless `neighbors.range` is set.
     pub fn new(name: &str, params: Params) -> Result<Self, ParamError> {
         params.check()?;
         if params.drive_model == DriveModel::Ideal {
@@ -56,7 +61,8 @@ impl Agent {
             return Err(ParamError::new("drive.model", problem));
         }
         Ok(Self {
-            fleet: Fleet::new(name, &params)?,
+            fleet: Fleet::new(name, &params.followed_by(name)?)?,
+            neighbors: params.is_local().then(|| Neighbors::new(name, &params)),
             is_enabled: params.autostart,
             params: Arc::new(params),
             target: None,
@@ -90,15 +96,33 @@ impl Agent {
                 let link = Link::new(&parent, translation, rotation, stamp);
                 self.fleet.receive_link(robot.as_deref(), &child, link, now, &self.params);
             }
+            Event::Beacon(beacon) => {
+                if let Some(neighbors) = &mut self.neighbors {
+                    neighbors.receive(now, beacon, &self.params);
+                }
+            }
             Event::Target(target) => self.retarget(target),
             Event::Parameters(params) => self.retune(params),
-            Event::Enable(is_enabled) => self.is_enabled = is_enabled,
+            Event::Enable(is_enabled) => {
+                self.is_enabled = is_enabled;
+                self.neighbors.iter_mut().filter(|_| is_enabled).for_each(Neighbors::release);
+            }
             Event::Plan(result) => {
                 if self.planning.receive(now, result, &self.params) {
-                    self.pilot.reconsider();
+                    // Rounds come in every period, and would never let the robot rest.
+                    if self.neighbors.is_none()
+                        || self.planning.has_news(now, self.reckoning.noise())
+                    {
+                        self.pilot.reconsider();
+                    }
                 }
             }
         }
+    }
+
+    /// Whether a beacon is of any use to this robot. One that is not need not be handled.
+    pub(crate) fn hears(&self, beacon: &Beacon) -> bool {
+        self.neighbors.iter().any(|neighbors| neighbors.hears(beacon, &self.params))
     }
 
     /// Decides the command for the period that starts at `now`.
@@ -108,11 +132,24 @@ impl Agent {
         let limits = Limits::new(&self.params);
         self.reckoning.advance(now, self.command, &limits, self.params.pose_timeout);
 
-        let mut request = None;
-        let outcome = self.look(now).and_then(|target| {
-            let sharers = || self.fleet.sharers(now, &self.params);
-            let noise = self.reckoning.noise();
-            request = self.planning.request(now, &target, &self.params, noise, sharers);
+        let (mut request, mut beacon) = (None, None);
+        let mut knowledge = self.look(now);
+        if let (Some(neighbors), Ok(target), Some(pose)) =
+            (&mut self.neighbors, &knowledge, self.reckoning.pose())
+        {
+            // Neighbours count on a robot that is held still, too.
+            let place = (frame_of(target), pose.position);
+            let own = beacon.insert(neighbors.tick(now, place, &self.planning.claim, &self.params));
+            request = self.planning.request_round(now, target, &self.params, neighbors.round(own));
+            knowledge = neighbors.check(now, pose.position, &self.params).and(knowledge);
+        }
+        let allowed = if self.is_enabled { knowledge } else { Err(StopCause::Disabled) };
+        let outcome = allowed.and_then(|target| {
+            if self.neighbors.is_none() {
+                let sharers = || self.fleet.sharers(now, &self.params);
+                let noise = self.reckoning.noise();
+                request = self.planning.request(now, &target, &self.params, noise, sharers);
+            }
             self.drive(now, elapsed, &target)
         });
 
@@ -122,12 +159,12 @@ impl Agent {
         self.command =
             outcome.as_ref().ok().filter(|_| !self.is_halting).copied().unwrap_or_default();
         self.halt = outcome.err();
-        Tick { command: self.command, request }
+        Tick { command: self.command, request, beacon }
     }
 
-    /// Brings every robot's place up to date, and gives the target if driving is allowed.
+    /// Brings every robot's place up to date, and gives the target if that is enough to drive.
     fn look(&mut self, now: Time) -> Result<Arc<Target>, StopCause> {
-        let knowledge = self.target.clone().ok_or(StopCause::NoTarget).and_then(|target| {
+        self.target.clone().ok_or(StopCause::NoTarget).and_then(|target| {
             let noise = self.reckoning.noise();
             if let Some((stamp, pose)) =
                 self.fleet.update(now, frame_of(&target), noise, &self.params)
@@ -135,8 +172,7 @@ impl Agent {
                 self.reckoning.correct(stamp, pose);
             }
             self.fleet.check(now, &self.params).map(|()| target)
-        });
-        if self.is_enabled { knowledge } else { Err(StopCause::Disabled) }
+        })
     }
 
     fn drive(&mut self, now: Time, elapsed: f64, target: &Target) -> Result<Twist, StopCause> {
@@ -149,7 +185,10 @@ impl Agent {
         let period = 1.0 / self.params.rate;
         let elapsed = elapsed.min(period.max(self.params.pose_timeout));
         let rules = Rules::new(&self.params, period.max(elapsed));
-        let obstacles = self.fleet.obstacles(now, &self.params, &rules);
+        let obstacles = match &self.neighbors {
+            Some(neighbors) => neighbors.obstacles(now, &self.params, &rules),
+            None => self.fleet.obstacles(now, &self.params, &rules),
+        };
         let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles);
 
         let tolerance = self.planning.tolerance.get(now, self.reckoning.noise());
@@ -164,6 +203,7 @@ impl Agent {
     fn observe_clock(&mut self, now: Time) {
         if between(now, self.clock) > 1.0 / self.params.rate {
             self.fleet.forget_times();
+            self.neighbors.iter_mut().for_each(Neighbors::forget_times);
             self.start_afresh();
             (self.clock, self.last_tick) = (now, None);
         }
@@ -180,6 +220,7 @@ impl Agent {
         match &self.target {
             Some(old) if frame_of(old) != frame_of(&target) => {
                 self.fleet.forget_places();
+                self.neighbors.iter_mut().for_each(Neighbors::forget_places);
                 self.start_afresh();
             }
             // The service and the topic both give it, and some servers repeat it.
@@ -192,6 +233,7 @@ impl Agent {
 
     fn retune(&mut self, mut params: Params) {
         params.drive_model = self.params.drive_model;
+        params.neighbors_range = self.params.neighbors_range;
         if params != *self.params && params.check().is_ok() {
             self.params = Arc::new(params);
             self.planning.outdate();
@@ -217,18 +259,23 @@ impl Agent {
 
     /// Any robot's last usable pose as of the last tick, in the target's frame.
     pub fn pose_of(&self, robot: &str) -> Option<Pose> {
-        self.fleet.pose_of(robot)
+        let heard = || self.neighbors.as_ref()?.position_of(robot);
+        // Beacons carry no heading.
+        self.fleet.pose_of(robot).or_else(|| Some(Pose { position: heard()?, yaw: 0.0 }))
     }
 
     /// The whole account, at a cost that follows the fleet's size.
     pub fn status(&self) -> Status {
         let plan = self.planning.plan.as_ref();
-        let (teammates, missing) = self.fleet.roll_call(self.clock, &self.params);
+        let (teammates, missing) = match &self.neighbors {
+            Some(neighbors) => neighbors.roll_call(self.clock, &self.params),
+            None => self.fleet.roll_call(self.clock, &self.params),
+        };
         Status {
             state: self.state(),
             stop: self.stop(),
             pose: self.reckoning.pose(),
-            objective: plan.map(|plan| plan.objective),
+            objective: plan.filter(|_| self.neighbors.is_none()).map(|plan| plan.objective),
             mass_error: plan.map(|plan| plan.mass_error),
             teammates,
             missing,

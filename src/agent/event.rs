@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::PlanResult;
+use super::{Beacon, PlanResult};
 use crate::density::{Pose, Target};
 use crate::params::Params;
 
@@ -56,6 +56,8 @@ pub enum Event {
         /// Whether it holds for all time.
         is_static: bool,
     },
+    /// What a teammate's agent has sent, when `neighbors.range` is set.
+    Beacon(Arc<Beacon>),
     /// What to cover from now on.
     Target(Arc<Target>),
     /// New tuning. A set that fails [`Params::check`] is ignored, and the fleet and drive stay.

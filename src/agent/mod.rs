@@ -4,6 +4,7 @@ mod control;
 mod event;
 mod fleet;
 mod frames;
+mod local;
 mod planning;
 mod reckoning;
 mod status;
@@ -14,5 +15,6 @@ mod track;
 
 pub use control::{Agent, Tick};
 pub use event::{Event, Time, nanoseconds, seconds};
+pub use local::{Beacon, News, Sighting};
 pub use planning::{PlanRequest, PlanResult};
 pub use status::{State, Status, StopCause};

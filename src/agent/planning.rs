@@ -6,7 +6,7 @@ use super::Time;
 use super::event::between;
 use super::tolerance::Tolerance;
 use super::track::Track;
-use crate::coverage::{Functional, Plan, Planner, SolveError};
+use crate::coverage::{Claim, Functional, Plan, Planner, Round, SolveError};
 use crate::density::{Point, Target};
 use crate::motion::Goal;
 use crate::params::{Params, Scheme};
@@ -17,6 +17,9 @@ const INTERVAL: (f64, f64) = (1.0, 2.0);
 /// Seconds in which a robot would reach its proximal point at the speed that it sets off with.
 const STEP_TIME: f64 = 0.4;
 
+/// Rounds in which a robot on local information may reach its goal. Faster, it outruns the weights.
+const LEAST_ROUNDS: f64 = 12.0;
+
 /// A proximal step to solve, on any thread.
 #[derive(Clone, Debug)]
 pub struct PlanRequest {
@@ -24,19 +27,29 @@ pub struct PlanRequest {
     params: Arc<Params>,
     positions: Vec<Point>,
     robot: usize,
+    /// Set when the robot knows only its neighbours.
+    round: Option<Round>,
 }
 
 impl PlanRequest {
     /// Solves it. Give each agent a planner of its own, which keeps its warm start.
     pub fn solve<F: Functional>(&self, planner: &mut Planner<F>) -> PlanResult {
+        if let Some(round) = &self.round {
+            let (plan, claim) = round.solve(&self.target.density, &self.params);
+            return PlanResult { from: round.position, outcome: Ok(plan), claim: Some(claim) };
+        }
         let outcome = planner.plan(&self.target.density, &self.params, &self.positions, self.robot);
-        PlanResult { from: self.positions[self.robot], outcome }
+        PlanResult { from: self.positions[self.robot], outcome, claim: None }
     }
 
     /// The answer of a solve that failed.
     #[cfg(test)]
     pub(super) fn fail(&self, why: &str) -> PlanResult {
-        PlanResult { from: self.positions[self.robot], outcome: Err(SolveError::Input(why.into())) }
+        PlanResult {
+            from: self.positions[self.robot],
+            outcome: Err(SolveError::Input(why.into())),
+            claim: None,
+        }
     }
 }
 
@@ -45,6 +58,7 @@ impl PlanRequest {
 pub struct PlanResult {
     from: Point,
     outcome: Result<Plan, SolveError>,
+    claim: Option<Claim>,
 }
 
 /// The last plan, and what it was asked for.
@@ -63,6 +77,10 @@ pub struct Planning {
     pub plan: Option<Plan>,
     pub goal: Option<Goal>,
     pub failure: Option<SolveError>,
+    /// What the last round gave, to be told to the neighbours.
+    pub claim: Arc<Claim>,
+    /// The last goal of a round that was news, and when that was.
+    announced: Option<(Point, Time)>,
 }
 
 impl Planning {
@@ -109,7 +127,42 @@ impl Planning {
         self.asked_for = sharers.iter().map(|(number, track)| (*number, track.steady)).collect();
         (self.asked_at, self.is_outstanding, self.is_outdated) = (Some(now), true, false);
         let positions = sharers.iter().map(|(_, track)| track.best).collect();
-        Some(PlanRequest { target: target.clone(), params: params.clone(), positions, robot })
+        Some(PlanRequest {
+            target: target.clone(),
+            params: params.clone(),
+            positions,
+            robot,
+            round: None,
+        })
+    }
+
+    /// Asks for a round on local information. Neighbours count on one in every period.
+    pub fn request_round(
+        &mut self,
+        now: Time,
+        target: &Arc<Target>,
+        params: &Arc<Params>,
+        round: Round,
+    ) -> Option<PlanRequest> {
+        if self.is_outstanding {
+            return None;
+        }
+        (self.asked_at, self.is_outstanding, self.is_outdated) = (Some(now), true, false);
+        let (target, params, positions) = (target.clone(), params.clone(), vec![round.position]);
+        Some(PlanRequest { target, params, positions, robot: 0, round: Some(round) })
+    }
+
+    /// Whether the rounds have moved the goal by more than `noise` explains since it last said so.
+    pub fn has_news(&mut self, now: Time, noise: f64) -> bool {
+        let Some(Goal { point, .. }) = self.goal else { return false };
+        let threshold = 1.5 * self.tolerance.get(now, noise);
+        let is_news = self.announced.is_none_or(|(old, then)| {
+            between(then, now) >= INTERVAL.0 && (point - old).norm() > threshold
+        });
+        if is_news {
+            self.announced = Some((point, now));
+        }
+        is_news
     }
 
     /// Takes the answer, and says whether it was still wanted.
@@ -122,6 +175,10 @@ impl Planning {
         self.failure = result.outcome.as_ref().err().cloned();
         self.plan = result.outcome.ok();
         self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan.next, params));
+        if let Some((claim, goal)) = result.claim.zip(self.goal.as_mut()) {
+            self.claim = Arc::new(claim);
+            goal.urgency = goal.urgency.min(params.rate / LEAST_ROUNDS);
+        }
         let way = self.goal.map_or(0.0, |goal| (goal.point - result.from).norm());
         self.interval = (way / params.drive_max_speed / 3.0).clamp(INTERVAL.0, INTERVAL.1);
         if let Some(plan) = &self.plan {

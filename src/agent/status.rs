@@ -65,6 +65,14 @@ pub enum StopCause {
     WrongFrame { pose: String, target: String },
     #[error("waiting for the first pose of '{0}'")]
     AwaitingTeammate(String),
+    #[error("listening for neighbours before it starts")]
+    Listening,
+    #[error("waiting to hear '{0}', which may be near")]
+    SilentTeammate(String),
+    #[error(
+        "cut off from most neighbours: mend the network, or switch /coverage/enable off and on"
+    )]
+    CutOff,
     #[error("no plan: {0}")]
     PlanFailed(String),
     #[error("stuck: the goal is free, but the robot is getting no nearer")]
@@ -81,7 +89,7 @@ pub struct Status {
     pub stop: Option<StopCause>,
     /// Where it believes it is, in the target's frame.
     pub pose: Option<Pose>,
-    /// The fleet's objective at the last plan.
+    /// The fleet's objective at the last plan. No robot knows it when `neighbors.range` is set.
     pub objective: Option<f64>,
     /// The largest relative error of a mass in that objective.
     pub mass_error: Option<f64>,

@@ -5,12 +5,14 @@ mod domain;
 mod flow;
 mod functional;
 mod kernel;
+mod local;
 mod objective;
 mod planner;
 mod proximal;
 
 pub use flow::{Flow, FlowScheme};
 pub use functional::{Evaluation, Functional, Share};
+pub use local::{Claim, Round};
 pub use objective::TransportCost;
 pub use planner::{Plan, Planner};
 

@@ -1,6 +1,7 @@
 //! The one table of parameters: names, defaults, limits and descriptions.
 
 mod outage;
+mod range;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -68,6 +69,7 @@ impl Params {
             return Err(ParamError::new("robots", format!("has '{name}' twice: list it once")));
         }
         self.check_starts()?;
+        self.check_range()?;
         self.outages().map(drop)
     }
 

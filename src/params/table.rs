@@ -118,7 +118,7 @@ fn convert<T: Field>(
 }
 
 parameters! {
-    /// The fleet's namespaces, this robot's included. The node requires it.
+    /// The fleet's namespaces, this robot's included. The node requires it, unless `neighbors.range` is set.
     "robots" FIXED robots: Vec<String> = Vec::new();
     /// Commands a second.
     "rate" LIVE rate: f64 = 10.0, 0.5 to 1000;
@@ -168,6 +168,8 @@ parameters! {
     "safety.radius" LIVE safety_radius: f64 = 0.15, 0 to 100;
     /// The largest error in metres of the estimated offset between two robots.
     "safety.margin" LIVE safety_margin: f64 = 0.06, 0 to 100;
+    /// How far in metres a robot hears others; 0 means everywhere.
+    "neighbors.range" FIXED neighbors_range: f64 = 0.0, 0 to 1e9;
     /// A new bag folder for this agent's inputs and commands; empty records nothing.
     "record" FIXED record: String = String::new();
     /// Simulated pose noise: the standard deviation of x and y in metres, and of yaw in radians.

@@ -20,6 +20,11 @@ pub(super) fn replay(
 ) -> Result<Vec<String>, ReplayError> {
     let mut warnings = Vec::new();
     let params = fleet_params(survey, options, &mut warnings)?;
+    if params.is_local() {
+        let problem = "its agents' beacons can be replayed only from their own recordings: make \
+                       them with the parameter 'record', or set 'neighbors.range' to 0";
+        return Err(FileError::new(bag.path(), problem).into());
+    }
     let roles: Vec<_> = survey.topics.iter().map(|topic| role(topic, &params)).collect();
     let has = |wanted: &Role| roles.iter().flatten().any(|(_, role)| role == wanted);
     let is_of_poses = |topic: &usize| {

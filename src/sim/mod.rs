@@ -1,5 +1,7 @@
 //! Simulated robots: their bodies, their faulty poses, and a fleet of real agents driving them.
 
+mod ideal;
+mod radio;
 mod simulation;
 mod starts;
 #[cfg(test)]
@@ -7,6 +9,7 @@ mod tests;
 mod trial;
 mod world;
 
+pub use ideal::IdealFleet;
 pub use simulation::{Observer, Simulation};
 pub use starts::{NoRoom, start_poses};
 pub use trial::{Challenge, Outcome, Trial};

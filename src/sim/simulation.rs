@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::World;
+use super::radio::Radio;
 use crate::agent::{Agent, Event, PlanRequest, PlanResult, Time, nanoseconds, seconds};
 use crate::coverage::Planner;
 use crate::density::{Point, Pose, Target};
@@ -29,9 +30,10 @@ struct Computer {
     answer: Option<PlanResult>,
 }
 
-/// A fleet in which each agent hears each pose, or loses it, on its own.
+/// A fleet in which each agent hears each pose or beacon, or loses it, on its own.
 pub struct Simulation {
     world: World,
+    radio: Option<Radio>,
     computers: Vec<Computer>,
     frame: String,
     /// What every agent is told at the next step.
@@ -65,6 +67,7 @@ impl Simulation {
         world.advance(0);
         Ok(Self {
             world,
+            radio: Radio::new(&params),
             computers: params.robots.iter().map(computer).collect::<Result<_, ParamError>>()?,
             frame: target.frame.clone(),
             news: vec![Event::Target(target)],
@@ -79,15 +82,23 @@ impl Simulation {
         self.news.push(event);
     }
 
+    /// Splits the network of beacons into robots with the same number. No numbers heal it.
+    pub fn split(&mut self, sides: &[usize]) {
+        self.radio.iter_mut().for_each(|radio| radio.sides = sides.to_vec());
+    }
+
     /// One control period: poses arrive, agents command, bodies move.
     pub fn step(&mut self, observer: &mut impl Observer) {
         let (now, news) = (self.now, std::mem::take(&mut self.news));
         self.world.measure();
         let arrivals = self.world.arrivals();
+        let mut beacons = self.radio.as_mut().map(|radio| radio.deliver(now, &mut self.world));
         for robot in 0..self.computers.len() {
             let mut events = news.clone();
             events.extend(self.computers[robot].answer.take().map(Event::Plan));
-            for heard in arrivals.iter().filter(|_| !self.world.loses_message()) {
+            events.extend(beacons.iter_mut().flat_map(|all| std::mem::take(&mut all[robot])));
+            let followed = arrivals.iter().filter(|it| beacons.is_none() || it.robot == robot);
+            for heard in followed.filter(|_| !self.world.loses_message()) {
                 let (robot, frame) = (self.computers[heard.robot].name.clone(), self.frame.clone());
                 events.push(Event::Pose { robot, stamp: heard.stamp, frame, pose: heard.pose });
             }
@@ -100,6 +111,9 @@ impl Simulation {
             observer.tick(robot, now, tick.command);
             self.world.command(robot, tick.command);
             computer.request = tick.request;
+            if let Some((radio, beacon)) = self.radio.as_mut().zip(tick.beacon) {
+                radio.send(robot, beacon);
+            }
         }
         self.solve_requests();
         self.now += self.period;

@@ -12,7 +12,9 @@ use proximal_coverage::internal::files::{read_positions, read_target};
 use proximal_coverage::internal::motion::Twist;
 use proximal_coverage::internal::params::MAX_ROBOTS;
 use proximal_coverage::internal::report::{REPORT, RobotSample, RunLog, Summary};
-use proximal_coverage::internal::sim::{Observer, Simulation, min_separation, start_poses};
+use proximal_coverage::internal::sim::{
+    IdealFleet, Observer, Simulation, min_separation, start_poses,
+};
 use proximal_coverage::{DriveModel, Params, Planner, Point, Pose, Target};
 use serde::Serialize;
 
@@ -164,10 +166,10 @@ fn run_ideal(args: &Args, setup: &Setup) -> Result<RunLog, Failure> {
     }
     let (mut log, mut planner) = (setup.open_log(args)?, Planner::parallel());
     let mut points: Vec<Point> = robots.iter().map(|(_, pose)| pose.position).collect();
-    let mut before = points.clone();
+    let (mut before, mut fleet) = (points.clone(), IdealFleet::default());
     for step in ProgressBar::new(steps + 1).wrap_iter(0..=*steps) {
         if step > 0 {
-            let next = (planner.step(&target.density, params, &points))
+            let next = (fleet.step(&mut planner, &target.density, params, &points))
                 .map_err(|error| Failure::failed(format!("step {step}: {error}")))?;
             before = std::mem::replace(&mut points, next);
         }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use proximal_coverage::internal::files::{read_positions, read_target};
+use proximal_coverage::internal::sim::IdealFleet;
 use proximal_coverage::{Density, Planner, Point};
 use serde::Serialize;
 
@@ -57,7 +58,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let start = Instant::now();
     let now = planner.evaluate(&target, &params, &positions)?;
     let seconds = start.elapsed().as_secs_f64();
-    let next = planner.step(&target, &params, &positions)?;
+    let next = IdealFleet::default().step(&mut planner, &target, &params, &positions)?;
 
     let robots =
         fleet.into_iter().zip(&now.robots).zip(next).map(|(((name, pose), share), next)| Robot {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::beacon::BeaconEntry;
 use crate::agent::{Event, Time};
 use crate::density::{Grid, GridError, Layout, Pose, Target};
 use crate::files::error::{Outcome, Problem};
@@ -53,6 +54,7 @@ pub(super) enum Entry {
         rotation: [Real; 4],
         is_static: bool,
     },
+    Beacon(BeaconEntry),
     Target(Placement),
     Parameters(Settings),
     Enable(bool),
@@ -72,6 +74,7 @@ impl Entry {
                 let (translation, rotation) = (translation.map(Real), rotation.map(Real));
                 Self::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
+            Event::Beacon(beacon) => Self::Beacon(beacon.as_ref().into()),
             Event::Target(target) => Self::Target(Placement::of(&target.frame, &target.grid)),
             Event::Parameters(params) => Self::Parameters(Settings::of(&params)),
             Event::Enable(is_enabled) => Self::Enable(is_enabled),
@@ -89,6 +92,7 @@ impl Entry {
                 let (translation, rotation) = (translation.map(|n| n.0), rotation.map(|n| n.0));
                 Event::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
+            Self::Beacon(entry) => Event::Beacon(Arc::new(entry.into())),
             Self::Target(placement) => Event::Target(grids.target(placement)?),
             Self::Parameters(settings) => Event::Parameters(settings.params()?),
             Self::Enable(is_enabled) => Event::Enable(is_enabled),
@@ -174,7 +178,7 @@ impl Settings {
 
 /// A number that may not be finite. JSON has none such, so those become text.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Real(f64);
+pub(super) struct Real(pub f64);
 
 fn reals(pose: Pose) -> [Real; 3] {
     [pose.position.x, pose.position.y, pose.yaw].map(Real)

@@ -1,5 +1,6 @@
 //! Reads any rosbag2, and records agents in one.
 
+mod beacon;
 mod census;
 mod decode;
 mod encode;

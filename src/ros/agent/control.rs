@@ -1,19 +1,22 @@
 //! The control loop's state: inputs go to the agent, and its ticks go out.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use r2r::sensor_msgs::msg::PointCloud2;
+
 use super::base::Base;
-use super::markers;
 use super::solver::Solver;
 use super::switch::{Heard, Switch};
 use super::voice::Voice;
-use crate::agent::{Agent, Event, Time};
+use super::{beacons, markers};
+use crate::agent::{Agent, Beacon, Event, Time};
 use crate::files::bag::{Pace, Recorder, Track};
 use crate::params::Params;
 use crate::ros::clock::{Clock, Ticker};
 use crate::ros::diagnostics::{self, Circumstances};
-use crate::ros::node::Node;
+use crate::ros::node::{Node, publish};
 use crate::ros::process::Failure;
 use crate::ros::targets::News;
 
@@ -25,6 +28,7 @@ pub enum Input {
     Clock(Time),
     Switch(Heard),
     Pose(Event),
+    Beacon(Arc<Beacon>),
     Target(News),
     Parameters(Params),
     TypeClash(bool),
@@ -34,6 +38,7 @@ pub struct Control {
     robot: String,
     agent: Agent,
     base: Base,
+    radio: Option<r2r::Publisher<PointCloud2>>,
     clock: Clock,
     ticker: Ticker,
     switch: Switch,
@@ -52,11 +57,13 @@ impl Control {
         node: &mut Node,
         agent: Agent,
         switch: Switch,
+        radio: Option<r2r::Publisher<PointCloud2>>,
         use_sim_time: bool,
     ) -> Result<Self, Failure> {
         let control = Self {
             robot: node.namespace().into(),
             base: Base::new(node, agent.params(), use_sim_time)?,
+            radio,
             clock: Clock::new(use_sim_time),
             ticker: Ticker::default(),
             switch,
@@ -92,8 +99,11 @@ impl Control {
                     self.tell(event);
                 }
             }
+            // Those from beyond the range stay out of the recording too.
+            Input::Beacon(beacon) if self.agent.hears(&beacon) => self.tell(Event::Beacon(beacon)),
+            Input::Beacon(_) => {}
             Input::Target(news) => {
-                let place = |news: &News| news.target.as_ref().map(std::sync::Arc::as_ptr);
+                let place = |news: &News| news.target.as_ref().map(Arc::as_ptr);
                 if let Some(target) = news.target.clone()
                     && place(&news) != place(&self.news)
                 {
@@ -132,6 +142,9 @@ impl Control {
         let tick = self.agent.tick(now);
         self.base.send(now, tick.command);
         self.recording.iter().for_each(|(_, track)| track.tick(now, tick.command));
+        if let Some((radio, beacon)) = self.radio.as_ref().zip(tick.beacon) {
+            publish(radio, &beacons::to_cloud(&beacon));
+        }
         if let Some(request) = tick.request {
             self.solver.ask(request);
         }

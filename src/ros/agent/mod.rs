@@ -1,6 +1,7 @@
 //! `coverage_agent`: the wiring around one [`Agent`].
 
 mod base;
+mod beacons;
 mod control;
 mod graph;
 mod markers;
@@ -35,11 +36,11 @@ pub fn coverage_agent() -> ExitCode {
 }
 
 async fn drive(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Result<(), Failure> {
-    let params = given.fleet()?;
+    let params = given.for_agent()?;
     let use_sim_time = given.use_sim_time()?;
     let robot = node.namespace().to_owned();
     if robot.is_empty() {
-        let first = poses::bare(&params.robots[0]);
+        let first = params.robots.first().map_or("robot1", |first| poses::bare(first));
         let problem = format!("cannot name a node without a namespace: add -r __ns:=/{first}");
         return Err(ParamError::new("robots", problem).into());
     }
@@ -53,8 +54,14 @@ async fn drive(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Resu
     }
     let (switch, orders) = Switch::new(&mut node, params.autostart)?;
     inputs.add(orders.map(Input::Switch));
-    for poses in poses::subscribe(&mut node, &params)? {
+    for poses in poses::subscribe(&mut node, &params.followed_by(&robot)?)? {
         inputs.add(poses.map(Input::Pose));
+    }
+    let mut radio = None;
+    if params.is_local() {
+        let (publisher, beacons) = beacons::connect(&mut node)?;
+        inputs.add(beacons.map(Input::Beacon));
+        radio = Some(publisher);
     }
     let mut news = targets::follow(&mut node, &params)?;
     let store = given.into_store(|about| about.live);
@@ -62,7 +69,7 @@ async fn drive(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Resu
         build_params(&store.values()).map(Input::Parameters).map_err(|error| error.to_string())
     })?);
     let mut type_clash = graph::type_clash(&mut node)?;
-    let mut control = Control::new(&mut node, agent, switch, use_sim_time)?;
+    let mut control = Control::new(&mut node, agent, switch, radio, use_sim_time)?;
     let mut inbox = inputs.spin(node, move |node| type_clash(node).map(Input::TypeClash))?;
 
     let mut heartbeat = tokio::time::interval(HEARTBEAT);

@@ -30,8 +30,17 @@ impl Given {
 
     /// Declares the agents' parameters, of a fleet that must be named.
     pub fn fleet(&mut self) -> Result<Params, Failure> {
+        self.tuning(|_| true)
+    }
+
+    /// The same for an agent, which needs no `robots` to find its neighbours.
+    pub fn for_agent(&mut self) -> Result<Params, Failure> {
+        self.tuning(|params| !params.is_local())
+    }
+
+    fn tuning(&mut self, needs_robots: fn(&Params) -> bool) -> Result<Params, Failure> {
         let params = self.params()?;
-        if params.robots.is_empty() {
+        if params.robots.is_empty() && needs_robots(&params) {
             let remedy = "is required: list the fleet's namespaces, as in robots:=[robot1,robot2]";
             return Err(ParamError::new("robots", remedy).into());
         }

@@ -1,0 +1,69 @@
+//! What `neighbors.range` asks of the other parameters.
+
+use super::{DriveModel, ParamError, Params, Scheme};
+
+impl Params {
+    /// Whether robots hear only their neighbours.
+    pub fn is_local(&self) -> bool {
+        self.neighbors_range > 0.0
+    }
+
+    /// The silence in seconds after which a neighbour has left or failed. It sends once a period.
+    pub(crate) fn beacon_timeout(&self) -> f64 {
+        self.pose_timeout + 1.0 / self.rate
+    }
+
+    /// How far in metres two robots can close or part before one misses the other.
+    pub(crate) fn range_doubt(&self) -> f64 {
+        2.0 * self.drive_max_speed * self.beacon_timeout()
+    }
+
+    /// The least range at which a robot that is first heard late is still outside the zone where
+    /// the collision filter slows down for it.
+    pub(crate) fn least_range(&self) -> f64 {
+        let (speed, period) = (self.drive_max_speed, 1.0 / self.rate);
+        let braking = speed / self.drive_max_acceleration;
+        let close = 2.0 * self.safety_radius + 1.5 * self.safety_radius.max(0.05).min(speed);
+        let theirs = speed * (self.beacon_timeout() + period + braking);
+        let ours = speed * (period + braking / 2.0);
+        close + self.safety_margin + theirs + ours + self.range_doubt()
+    }
+
+    pub(super) fn check_range(&self) -> Result<(), ParamError> {
+        let (range, least) = (self.neighbors_range, (self.least_range() * 100.0).ceil() / 100.0);
+        let can_collide = self.drive_model != DriveModel::Ideal && self.safety_radius > 0.0;
+        let problem = if !self.is_local() {
+            return Ok(());
+        } else if can_collide && range < least {
+            format!(
+                "is {range}, too short to avoid collisions: give at least {least}, or lower \
+                 'drive.max_speed' or 'pose.timeout'"
+            )
+        } else if self.cost_exponent != 2.0 {
+            "needs a 'cost_exponent' of 2: set that, or a range of 0".into()
+        } else if self.proximal_scheme == Scheme::Joint {
+            "cannot go with the scheme 'joint', which moves all robots at once: choose another \
+             'proximal.scheme', or a range of 0"
+                .into()
+        } else {
+            return Ok(());
+        };
+        Err(ParamError::new("neighbors.range", problem))
+    }
+
+    /// These parameters with only the robots whose pose topics the agent of `robot` follows.
+    pub(crate) fn followed_by(&self, robot: &str) -> Result<Self, ParamError> {
+        if !self.is_local() {
+            return Ok(self.clone());
+        }
+        let robot = robot.trim_matches('/');
+        let index = self.robots.iter().position(|name| name.trim_matches('/') == robot);
+        let start = index.and_then(|index| self.pose_starts.chunks_exact(3).nth(index));
+        if start.is_none() && !self.pose_starts.is_empty() {
+            let problem = format!("has no start for '{robot}': list it in 'robots' too");
+            return Err(ParamError::new("pose.starts", problem));
+        }
+        let pose_starts = start.unwrap_or_default().to_vec();
+        Ok(Self { robots: vec![robot.into()], pose_starts, ..self.clone() })
+    }
+}

@@ -1,0 +1,96 @@
+//! `/coverage/neighbors`: the one topic on which all agents send and hear beacons.
+//!
+//! A beacon is a `PointCloud2` of one point, because that is the standard message whose fields
+//! carry their own names and types. `docs/local.md` lists them.
+
+use std::sync::Arc;
+
+use futures::{Stream, StreamExt};
+use r2r::sensor_msgs::msg::{PointCloud2, PointField};
+
+use crate::agent::{Beacon, News, Sighting, nanoseconds, seconds};
+use crate::coverage::Claim;
+use crate::density::Point;
+use crate::ros::messages::{from_stamp, header};
+use crate::ros::node::{NEWEST, Name, Node};
+use crate::ros::process::Failure;
+
+const TOPIC: Name = Name { name: "/coverage/neighbors", parameter: "neighbors.range" };
+
+/// Every sender shares the subscription's queue, so it must hold a burst from a large fleet.
+const DEPTH: usize = 1000;
+
+// sensor_msgs/PointField
+const UINT8: u8 = 2;
+const FLOAT64: u8 = 8;
+
+/// Best effort both ways: the next beacon is worth more than a lost one sent again.
+pub fn connect(
+    node: &mut Node,
+) -> Result<(r2r::Publisher<PointCloud2>, impl Stream<Item = Arc<Beacon>> + use<>), Failure> {
+    let clouds = node.subscribe::<PointCloud2>(TOPIC, NEWEST.keep_last(DEPTH))?;
+    let beacons = clouds.filter_map(async |cloud| from_cloud(&cloud).map(Arc::new));
+    Ok((node.publisher(TOPIC, NEWEST)?, beacons))
+}
+
+pub fn to_cloud(Beacon { sender, frame, claim, news }: &Beacon) -> PointCloud2 {
+    let mut cloud = PointCloud2 { header: header(sender.stamp, frame), ..Default::default() };
+    let mut add = |name: &str, datatype, bytes: &[u8]| {
+        let count = (bytes.len() / if datatype == FLOAT64 { 8 } else { 1 }) as u32;
+        let offset = cloud.data.len() as u32;
+        cloud.fields.push(PointField { name: name.into(), offset, datatype, count });
+        cloud.data.extend(bytes);
+    };
+    let reals = |reals: &[f64]| Vec::from_iter(reals.iter().flat_map(|real| real.to_le_bytes()));
+    add("x", FLOAT64, &reals(&[sender.position.x]));
+    add("y", FLOAT64, &reals(&[sender.position.y]));
+    add("site", FLOAT64, &reals(claim.position.coords.as_slice()));
+    add("fair_mass", FLOAT64, &reals(&[claim.fair_mass]));
+    add("weights", FLOAT64, &reals(&claim.weights));
+    if let Some(News { last, is_silent }) = news {
+        let age = seconds(sender.stamp.saturating_sub(last.stamp));
+        add("news", FLOAT64, &reals(&[last.position.x, last.position.y, age]));
+        add(if *is_silent { "silent" } else { "alive" }, UINT8, last.robot.as_bytes());
+    }
+    add("tiles", UINT8, &claim.tiles);
+    add("robot", UINT8, sender.robot.as_bytes());
+    let size = cloud.data.len() as u32;
+    PointCloud2 { height: 1, width: 1, point_step: size, row_step: size, is_dense: true, ..cloud }
+}
+
+/// `None` for a cloud that is no beacon. Fields that a later version adds are skipped.
+fn from_cloud(cloud: &PointCloud2) -> Option<Beacon> {
+    let bytes = |name: &str, datatype, size: usize| {
+        let field = cloud.fields.iter().find(|it| it.name == name && it.datatype == datatype)?;
+        let length = (field.count as usize).checked_mul(size)?;
+        cloud.data.get(field.offset as usize..)?.get(..length).filter(|_| !cloud.is_bigendian)
+    };
+    let reals = |name: &str| {
+        let (reals, _) = bytes(name, FLOAT64, 8)?.as_chunks();
+        Some(Vec::from_iter(reals.iter().map(|real| f64::from_le_bytes(*real))))
+    };
+    let real = |name: &str| reals(name)?.first().copied();
+    let text = |name: &str| String::from_utf8(bytes(name, UINT8, 1)?.into()).ok();
+
+    let stamp = from_stamp(&cloud.header.stamp);
+    let news = || {
+        let [x, y, age] = reals("news")?.try_into().ok()?;
+        let (robot, is_silent) =
+            text("silent").zip(Some(true)).or(text("alive").zip(Some(false)))?;
+        let stamp = stamp.saturating_sub(nanoseconds(age.max(0.0)));
+        Some(News { last: Sighting { robot, stamp, position: Point::new(x, y) }, is_silent })
+    };
+    let claim = Claim {
+        position: <[f64; 2]>::try_from(reals("site")?).ok()?.into(),
+        fair_mass: real("fair_mass")?,
+        weights: reals("weights")?,
+        tiles: bytes("tiles", UINT8, 1)?.into(),
+    };
+    let position = Point::new(real("x")?, real("y")?);
+    Some(Beacon {
+        sender: Sighting { robot: text("robot")?, stamp, position },
+        frame: cloud.header.frame_id.clone(),
+        claim: Arc::new(claim),
+        news: news(),
+    })
+}

@@ -1,0 +1,64 @@
+//! Carries beacons to the robots within range, late or not at all.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::World;
+use crate::agent::{Beacon, Event, Time, nanoseconds};
+use crate::density::Point;
+use crate::params::Params;
+
+/// For each point, the others within `range`.
+pub fn within(points: &[Point], range: f64) -> Vec<Vec<usize>> {
+    let mut order: Vec<(Point, usize)> = points.iter().copied().zip(0..).collect();
+    order.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
+    let mut near = vec![Vec::new(); points.len()];
+    for (rank, &(point, index)) in order.iter().enumerate() {
+        let strip = order[rank + 1..].iter().take_while(|other| other.0.x - point.x <= range);
+        for &(_, other) in strip.filter(|other| (other.0 - point).norm_squared() <= range * range) {
+            near[index].push(other);
+            near[other].push(index);
+        }
+    }
+    near
+}
+
+pub struct Radio {
+    range: f64,
+    delay: Time,
+    /// Oldest first, with their senders.
+    in_flight: VecDeque<(usize, Arc<Beacon>)>,
+    /// Robots hear only those on their own side. Empty while the network is whole.
+    pub sides: Vec<usize>,
+}
+
+impl Radio {
+    /// `None` if robots hear each other's poses, and send no beacons.
+    pub fn new(params: &Params) -> Option<Self> {
+        let (range, delay) = (params.neighbors_range, nanoseconds(params.sim_delay));
+        params.is_local().then(|| Self { range, delay, in_flight: [].into(), sides: Vec::new() })
+    }
+
+    pub fn send(&mut self, robot: usize, beacon: Arc<Beacon>) {
+        self.in_flight.push_back((robot, beacon));
+    }
+
+    /// What each robot hears now. A robot that has failed neither sends nor hears.
+    pub fn deliver(&mut self, now: Time, world: &mut World) -> Vec<Vec<Event>> {
+        let places: Vec<Point> = world.bodies().map(|body| body.pose.position).collect();
+        let near = within(&places, self.range);
+        let mut heard = vec![Vec::new(); places.len()];
+        let due = self.in_flight.partition_point(|(_, it)| it.sender.stamp <= now - self.delay);
+        for (sender, beacon) in self.in_flight.drain(..due) {
+            for &robot in &near[sender] {
+                let is_cut = self.sides.get(sender) != self.sides.get(robot)
+                    || world.has_failed(sender)
+                    || world.has_failed(robot);
+                if !is_cut && !world.loses_message() {
+                    heard[robot].push(Event::Beacon(beacon.clone()));
+                }
+            }
+        }
+        heard
+    }
+}
