@@ -121,7 +121,7 @@ impl Agent {
     }
 
     /// Whether a beacon is of any use to this robot. One that is not need not be handled.
-    pub(crate) fn hears(&self, beacon: &Beacon) -> bool {
+    pub fn hears(&self, beacon: &Beacon) -> bool {
         self.neighbors.iter().any(|neighbors| neighbors.hears(beacon, &self.params))
     }
 

@@ -1,1 +1,209 @@
+//! One agent, and the beacons that the test makes up for it.
 
+use std::sync::Arc;
+
+use super::{Beacon, News, Sighting};
+use crate::agent::{Agent, Event, StopCause, Time};
+use crate::coverage::{Claim, Planner};
+use crate::density::{Grid, Layout, Point, Pose, Target, Vector};
+use crate::motion::{Obstacle, Rules, Surroundings, Twist, filter};
+use crate::params::{DriveModel, Params, Scheme};
+
+const PERIOD: Time = 100_000_000;
+const MAP: Layout = Layout {
+    width: 20,
+    height: 20,
+    resolution: 1.0,
+    origin: Pose { position: Point::new(-10.0, -10.0), yaw: 0.0 },
+};
+
+fn local() -> Params {
+    Params { neighbors_range: 3.0, ..Params::default() }
+}
+
+/// The robot `a`, which is in nobody's `robots` and stays at the origin.
+struct Listener {
+    agent: Agent,
+    now: Time,
+    sent: Vec<Arc<Beacon>>,
+}
+
+impl Listener {
+    fn new(params: Params) -> Self {
+        let mut agent = Agent::new("a", params).unwrap();
+        let target = Target::new("map", Grid::new(MAP, vec![100; 400]).unwrap()).unwrap();
+        agent.handle(0, Event::Target(Arc::new(target)));
+        Self { agent, now: PERIOD, sent: Vec::new() }
+    }
+
+    /// One that has listened for long enough, and hears robots at these places on the x axis.
+    fn among(others: &[(&str, f64)]) -> Self {
+        let mut listener = Self::new(local());
+        assert_eq!(listener.run(55, others), None);
+        listener
+    }
+
+    fn sighting(&self, robot: &str, x: f64) -> Sighting {
+        Sighting { robot: robot.into(), stamp: self.now, position: Point::new(x, 0.0) }
+    }
+
+    fn beacon(&self, robot: &str, x: f64) -> Beacon {
+        let claim = Arc::new(Claim { position: Point::new(x, 0.0), ..Claim::default() });
+        Beacon { sender: self.sighting(robot, x), frame: "map".into(), claim, news: None }
+    }
+
+    fn hear(&mut self, beacon: Beacon) {
+        self.agent.handle(self.now, Event::Beacon(Arc::new(beacon)));
+    }
+
+    /// Runs for some periods, and says why the robot is then held.
+    fn run(&mut self, periods: usize, others: &[(&str, f64)]) -> Option<StopCause> {
+        for _ in 0..periods {
+            others.iter().for_each(|&(robot, x)| self.hear(self.beacon(robot, x)));
+            let (robot, frame, pose) = ("a".into(), "map".into(), Pose::default());
+            self.agent.handle(self.now, Event::Pose { robot, stamp: self.now, frame, pose });
+            let tick = self.agent.tick(self.now);
+            self.sent.extend(tick.beacon);
+            let plan = tick.request.unwrap().solve(&mut Planner::default());
+            self.agent.handle(self.now, Event::Plan(plan));
+            self.now += PERIOD;
+        }
+        self.agent.stop().filter(|cause| *cause != StopCause::Stuck)
+    }
+
+    fn missing(&self) -> Vec<String> {
+        self.agent.status().missing.into_iter().map(|(robot, _)| robot).collect()
+    }
+}
+
+fn awaits(robot: &str) -> Option<StopCause> {
+    Some(StopCause::SilentTeammate(robot.into()))
+}
+
+#[test]
+fn a_robot_listens_before_it_starts_unless_it_hears_its_whole_fleet() {
+    let mut stranger = Listener::new(local());
+    assert_eq!(stranger.run(49, &[("b", 1.0)]), Some(StopCause::Listening));
+    assert_eq!(stranger.run(2, &[("b", 1.0)]), None);
+    let mut listed = Listener::new(Params { robots: vec!["a".into(), "b".into()], ..local() });
+    assert_eq!(listed.run(2, &[("b", 1.0)]), None);
+}
+
+#[test]
+fn beacons_from_beyond_the_range_and_wild_ones_change_nothing() {
+    let (mut plain, mut pestered) = (Listener::among(&[]), Listener::among(&[]));
+    for _ in 0..20 {
+        let claim = Arc::new(Claim { weights: vec![f64::NAN], ..Claim::default() });
+        pestered.hear(Beacon { claim, ..pestered.beacon("wild", 2.0) });
+        pestered.run(1, &[("b", 1.0), ("far", 3.01), ("lost", f64::NAN), ("a", 1.0)]);
+        plain.run(1, &[("b", 1.0)]);
+    }
+    assert_eq!(pestered.agent.status().teammates, 1);
+    assert_eq!(pestered.sent, plain.sent);
+}
+
+#[test]
+fn a_disabled_robot_still_sends() {
+    let mut listener = Listener::new(Params { autostart: false, ..local() });
+    assert_eq!(listener.run(10, &[("b", 1.0)]), Some(StopCause::Disabled));
+    assert_eq!((listener.sent.len(), listener.sent[9].claim.weights.len()), (10, 7));
+}
+
+#[test]
+fn a_neighbour_that_falls_silent_holds_the_robot_and_one_that_leaves_does_not() {
+    let mut listener = Listener::among(&[("near", 1.0), ("edge", 2.9)]);
+    assert_eq!(listener.run(10, &[("near", 1.0)]), None);
+    assert_eq!(listener.run(8, &[]), awaits("near"));
+    assert_eq!(listener.run(1, &[("near", 1.0)]), None);
+    assert_eq!(listener.run(49, &[]), awaits("near"));
+    assert_eq!(listener.run(3, &[]), None);
+    assert_eq!(listener.missing(), ["near"]);
+    let news = listener.sent.last().unwrap().news.clone().unwrap();
+    assert!(news.is_silent && news.last.robot == "near");
+}
+
+#[test]
+fn a_robot_that_loses_most_neighbours_stays_until_it_hears_them_or_is_told_to_go() {
+    let all = [("b", 1.0), ("c", -1.0), ("d", 2.0), ("e", -2.0)];
+    let mut listener = Listener::among(&all);
+    assert_eq!(listener.run(200, &all[..1]), Some(StopCause::CutOff));
+    assert_eq!(listener.run(1, &all), None);
+    assert_eq!(listener.run(200, &[]), Some(StopCause::CutOff));
+    listener.agent.handle(listener.now, Event::Enable(true));
+    assert_eq!(listener.run(1, &[]), None);
+}
+
+#[test]
+fn word_of_a_silent_robot_is_believed_until_newer_word_refutes_it() {
+    let mut listener = Listener::among(&[("b", 1.0)]);
+    let tell = |listener: &mut Listener, last: Sighting, is_silent| {
+        listener.hear(Beacon { news: Some(News { last, is_silent }), ..listener.beacon("b", 1.0) });
+        listener.run(1, &[])
+    };
+    let wreck = Sighting { stamp: 0, ..listener.sighting("w", 2.0) };
+    assert_eq!(tell(&mut listener, wreck.clone(), true), None);
+    assert_eq!(listener.missing(), ["w"]);
+
+    // Alive and near, yet not heard: the link between the two is down.
+    let near = listener.sighting("w", 1.5);
+    assert_eq!(tell(&mut listener, near, false), awaits("w"));
+    listener.run(10, &[("b", 1.0)]);
+    let far = listener.sighting("w", 3.5);
+    assert_eq!(tell(&mut listener, far.clone(), false), None);
+
+    tell(&mut listener, wreck, true);
+    assert!(listener.missing().is_empty());
+    assert_eq!(listener.sent.last().unwrap().news, Some(News { last: far, is_silent: false }));
+}
+
+#[test]
+fn a_teammate_with_another_clock_or_frame_holds_the_robot_and_is_named() {
+    let mut listener = Listener::among(&[]);
+    let skewed = |by: Time| {
+        let mut beacon = listener.beacon("b", 1.0);
+        beacon.sender.stamp += by;
+        beacon
+    };
+    let elsewhere = Beacon { frame: "hall".into(), ..listener.beacon("b", 9.0) };
+    let frames = StopCause::WrongFrame { pose: "hall".into(), target: "map".into() };
+    for (beacon, cause) in [
+        (skewed(20 * PERIOD), StopCause::FuturePose),
+        (skewed(-20 * PERIOD), StopCause::StalePose),
+        (elsewhere, frames),
+    ] {
+        listener.hear(beacon);
+        assert_eq!(listener.run(1, &[]), awaits("b"));
+        assert_eq!(listener.agent.status().missing, [("b".into(), cause)]);
+    }
+}
+
+#[test]
+fn what_the_range_cannot_serve_is_refused() {
+    let refusal = |params| Agent::new("a", params).unwrap_err().to_string();
+    let short = refusal(Params { neighbors_range: 1.09, ..local() });
+    assert!(short.starts_with("parameter 'neighbors.range'") && short.contains("at least 1.1,"));
+    assert!(Agent::new("a", Params { neighbors_range: 1.1, ..local() }).is_ok());
+    assert!(refusal(Params { drive_max_speed: 2.0, ..local() }).contains("too short"));
+    assert!(refusal(Params { cost_exponent: 3.0, ..local() }).contains("cost_exponent"));
+    assert!(refusal(Params { proximal_scheme: Scheme::Joint, ..local() }).contains("joint"));
+    assert!(refusal(Params { pose_starts: vec![0.0; 3], ..local() }).contains("no start for 'a'"));
+}
+
+#[test]
+fn the_least_range_is_where_the_filter_starts_to_care_about_a_robot_first_heard_late() {
+    for (drive_max_speed, rate, safety_radius) in
+        [(0.22, 10.0, 0.15), (1.5, 5.0, 0.4), (0.5, 30.0, 0.02)]
+    {
+        let drive_model = DriveModel::Holonomic;
+        let params = Params { drive_max_speed, rate, safety_radius, drive_model, ..local() };
+        let rules = Rules::new(&params, 1.0 / rate);
+        let flat_out = Twist { linear: Vector::x() * drive_max_speed, angular: 0.0 };
+        let may_go_on = |range: f64| {
+            let position = Point::new(range - params.range_doubt(), 0.0);
+            let other = Obstacle { position, age: params.beacon_timeout(), halts_after: f64::MAX };
+            let around = Surroundings::new(rules, Pose::default(), MAP, vec![other]);
+            filter(&around, flat_out, flat_out) == flat_out
+        };
+        assert!(may_go_on(params.least_range() + 1e-6) && !may_go_on(params.least_range() - 1e-6));
+    }
+}

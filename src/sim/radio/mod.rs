@@ -1,5 +1,8 @@
 //! Carries beacons to the robots within range, late or not at all.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::VecDeque;
 use std::sync::Arc;
 
