@@ -21,8 +21,9 @@ impl Scene {
         let map =
             Layout { width: 50, height: 50, resolution: side / 50.0, origin: Pose::default() };
         let offset = |index: usize| (index as f64 + 0.5) / 50.0 - 0.5;
-        let cell =
-            |pixel| 100 * i8::from(holds(Point::new(offset(pixel % 50), offset(pixel / 50))));
+        let cell = |pixel: usize| {
+            100 * i8::from(holds(Point::new(offset(pixel % 50), offset(pixel / 50))))
+        };
         let grid = Grid::new(map, (0..2500).map(cell).collect()).unwrap();
         let params =
             Params { objective: Objective::Balanced, neighbors_range: 2.5, ..Params::default() };

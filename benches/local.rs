@@ -1,0 +1,95 @@
+//! One agent's work in a period on local information, at equal robot density.
+//!
+//! Run it with `cargo bench --bench local`.
+
+use std::sync::Arc;
+
+use cpu_time::ThreadTime;
+use proximal_coverage::internal::agent::{Agent, Event, Time};
+use proximal_coverage::internal::sim::{Observer, Simulation};
+use proximal_coverage::{Grid, Layout, Objective, Params, Planner, Pose, Target, Twist};
+
+/// Periods for which the fleet runs. The first few seconds are spent listening.
+const PERIODS: usize = 80;
+
+/// Agents whose inputs are played again, and how often.
+const SAMPLED: usize = 50;
+const REPEATS: usize = 5;
+
+/// What the sampled agents were told, with `None` for a tick.
+struct Tape {
+    every: usize,
+    inputs: Vec<Vec<(Time, Option<Event>)>>,
+}
+
+impl Tape {
+    fn note(&mut self, robot: usize, now: Time, input: Option<Event>) {
+        if robot.is_multiple_of(self.every) {
+            self.inputs[robot / self.every].push((now, input));
+        }
+    }
+}
+
+impl Observer for Tape {
+    fn event(&mut self, robot: usize, now: Time, event: &Event) {
+        self.note(robot, now, Some(event.clone()));
+    }
+
+    fn tick(&mut self, robot: usize, now: Time, _: Twist) {
+        self.note(robot, now, None);
+    }
+}
+
+/// Microseconds a period that one agent spends on planning, and on everything.
+fn measure(count: usize, objective: Objective) -> [f64; 2] {
+    // A robot to the square metre, in rows that are a little uneven.
+    let columns = (count as f64).sqrt().ceil() as usize;
+    let (width, height) = (10 * columns, 10 * count / columns);
+    let layout = Layout { width, height, resolution: 0.1, origin: Pose::default() };
+    let grid = Grid::new(layout, vec![100; width * height]).expect("the grid is valid");
+    let target = Arc::new(Target::new("map", grid).expect("the grid has mass"));
+    let robot = |k: usize| {
+        let (x, y) = ((k % columns) as f64 + 0.5, (k / columns) as f64 + 0.5);
+        let (dx, dy) = (k as f64 * 2.4).sin_cos();
+        (format!("robot{k}"), Pose::new(x + 0.2 * dx, y + 0.2 * dy, dx))
+    };
+    let robots: Vec<_> = (0..count).map(robot).collect();
+    let mut params = Params::default();
+    (params.objective, params.neighbors_range) = (objective, 2.5);
+
+    let mut fleet = Simulation::new(target, &robots, &params, 0).expect("the parameters are valid");
+    let mut tape = Tape { every: count / SAMPLED, inputs: vec![Vec::new(); SAMPLED] };
+    (0..PERIODS).for_each(|_| fleet.step(&mut tape));
+
+    let params = Simulation::agent_params(&robots, &params);
+    let play = || {
+        let (mut requests, mut control) = (Vec::new(), 0.0);
+        for (inputs, (name, _)) in tape.inputs.iter().zip(robots.iter().step_by(tape.every)) {
+            let mut agent = Agent::new(name, params.clone()).expect("the parameters are valid");
+            let start = ThreadTime::now();
+            for (now, input) in inputs.iter().cloned() {
+                match input {
+                    Some(event) => agent.handle(now, event),
+                    None => requests.extend(agent.tick(now).request),
+                }
+            }
+            control += start.elapsed().as_secs_f64();
+        }
+        let (mut planner, start) = (Planner::default(), ThreadTime::now());
+        requests.iter().for_each(|request| _ = std::hint::black_box(request.solve(&mut planner)));
+        let planning = start.elapsed().as_secs_f64();
+        [planning, planning + control].map(|seconds| 1e6 * seconds / (SAMPLED * PERIODS) as f64)
+    };
+    (0..REPEATS).map(|_| play()).fold([f64::MAX; 2], |a, b| [a[0].min(b[0]), a[1].min(b[1])])
+}
+
+fn main() {
+    println!("µs a period   N = 100  N = 1000   ratio");
+    for objective in [Objective::Lloyd, Objective::Balanced, Objective::Kernel] {
+        let (small, large) = (measure(100, objective), measure(1000, objective));
+        for (part, (small, large)) in ["plan", "all"].iter().zip(small.iter().zip(large)) {
+            let name = objective.to_string();
+            println!("{name:8} {part:4} {small:7.1} {large:9.1} {:7.2}", large / small);
+        }
+    }
+}
