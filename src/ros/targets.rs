@@ -45,7 +45,7 @@ pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<News>,
         // Without the second, a publisher that does not latch would be ignored without a word.
         let grids =
             stream::select(node.subscribe(topic, LATCHED)?, node.subscribe(topic, RELIABLE)?);
-        tokio::spawn(grids.map(move |grid| queue.send(grid)).for_each(async |_| {}));
+        tokio::spawn(grids.for_each(move |grid| std::future::ready(_ = queue.send(grid))));
     }
 
     let (sender, news) = watch::channel(News::default());
