@@ -9,46 +9,42 @@ const OTHER_CLOCK: u64 = 1_000_000_000;
 const RESTART: Time = 2_000_000_000;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Clock {
-    /// The agents ran on the recorder's clock.
-    Log,
-    /// They ran on `/clock`, which the bag has. This is its last message.
-    Published(Option<Time>),
-    /// They ran on a clock that only the poses show. This is the newest stamp.
-    Stamps(Option<Time>),
+pub(super) struct Clock {
+    is_simulated: bool,
+    /// The last message of `/clock`.
+    published: Option<Time>,
+    /// The newest stamp of a pose. A recorder may lack `/clock`, or log it late.
+    stamp: Option<Time>,
 }
 
 impl Clock {
     /// The clock of a bag in which a pose with this stamp has this log time.
     pub fn of(has_clock_topic: bool, example: Option<(Time, Time)>) -> Self {
-        match example {
-            Some((stamp, log_time)) if stamp.abs_diff(log_time) < OTHER_CLOCK => Self::Log,
-            _ if has_clock_topic => Self::Published(None),
-            Some(_) => Self::Stamps(None),
-            None => Self::Log,
+        let is_apart = |(stamp, log_time): (Time, Time)| stamp.abs_diff(log_time) > OTHER_CLOCK;
+        Self {
+            is_simulated: example.map_or(has_clock_topic, is_apart),
+            published: None,
+            stamp: None,
         }
     }
 
     /// Takes a message of `/clock`.
     pub fn publish(&mut self, time: Time) {
-        *self = Self::Published(Some(time));
+        if self.published.replace(time) > Some(time) {
+            self.stamp = None;
+        }
     }
 
     /// Takes the stamp of a pose.
     pub fn observe(&mut self, stamp: Time) {
-        if let Self::Stamps(newest) = self
-            && stamp != 0
-            && newest.is_none_or(|newest| !(newest - RESTART..newest).contains(&stamp))
-        {
-            *newest = Some(stamp);
+        let is_late = |newest: Time| (newest - RESTART..newest).contains(&stamp);
+        if stamp != 0 && !self.stamp.is_some_and(is_late) {
+            self.stamp = Some(stamp);
         }
     }
 
     /// `None` until a simulated clock has shown itself.
     pub fn now(self, log_time: Time) -> Option<Time> {
-        match self {
-            Self::Log => Some(log_time),
-            Self::Published(time) | Self::Stamps(time) => time,
-        }
+        if self.is_simulated { self.published.max(self.stamp) } else { Some(log_time) }
     }
 }

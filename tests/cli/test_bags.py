@@ -80,16 +80,25 @@ def test_poses_on_tf(proxcov, tmp_path):
     assert_both_drive_ahead(proxcov, bag, "-p", "pose.type:=tf", "-p", "robots:=[a, b]")
 
 
-@pytest.mark.parametrize("has_clock", [False, True])
-def test_stamps_in_simulated_time_at_twice_the_speed(proxcov, tmp_path, has_clock):
+def test_a_localiser_that_post_dates_its_link_does_not_advance_the_clock(proxcov, tmp_path):
+    ahead = [
+        ("/tf", WALL + tick * 10**8 - 1, transform((15 + tick) * 10**8, "map", "odom", 0, 0, 0))
+        for tick in range(TICKS + 1)
+    ]
+    bag = write(tmp_path / "bag", ahead + standing("tf", lambda tick: (5 + tick) * 10**8))
+    assert_both_drive_ahead(proxcov, bag, "-p", "pose.type:=tf", "-p", "robots:=[a, b]")
+
+
+@pytest.mark.parametrize("clock_lag", [None, 0, 5])
+def test_stamps_in_simulated_time_at_twice_the_speed(proxcov, tmp_path, clock_lag):
     def stamp(tick):
         return (5 + tick) * SECOND // 5
 
-    clock = [
-        ("/clock", WALL + tick * SECOND // 10 - 1, new("rosgraph_msgs/Clock", time(stamp(tick))))
-        for tick in range(TICKS + 1)
-    ]
-    bag = write(tmp_path / "bag", standing(stamp=stamp) + clock * has_clock)
+    messages = standing(stamp=stamp)
+    for tick in range(0 if clock_lag is None else TICKS + 1):
+        clock = new("rosgraph_msgs/Clock", time(stamp(tick - clock_lag)))
+        messages.append(("/clock", WALL + tick * SECOND // 10, clock))
+    bag = write(tmp_path / "bag", messages)
     assert_both_drive_ahead(proxcov, bag, ticks=2 * TICKS)
 
 

@@ -36,7 +36,10 @@ def test_a_bag_of_plain_topics_replays_within_the_default_tolerance(lab, proxcov
             lab.node.create_subscription(kind, topic, partial(record, connection), qos, raw=True)
         # Simulated seconds must not race by while the latched target is on its way.
         lab.until(lambda: "/target_density" in heard)
-        fleet.run(15)
+        for _ in range(150):
+            fleet.step()
+            # A recorder keeps up with its topics.
+            lab.spin(0.02)
 
     result = proxcov.json("replay", tmp_path / "bag")
     assert result["compared"] > 200

@@ -38,11 +38,14 @@ pub struct Transform<'a> {
 }
 
 impl Decoded<'_> {
-    /// When a pose was measured, or the oldest of some transforms: localisers post-date theirs.
+    /// When a pose was measured. Links to `odom` do not say: localisers post-date them.
     pub fn stamp(&self) -> Option<Time> {
         match self {
             Self::Pose { stamp, .. } => Some(*stamp),
-            Self::Transforms(links) => links.iter().map(|link| link.stamp).min(),
+            Self::Transforms(links) => {
+                let measured = links.iter().filter(|link| !link.child.ends_with("odom"));
+                measured.map(|link| link.stamp).min()
+            }
             _ => None,
         }
     }
