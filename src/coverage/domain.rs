@@ -14,9 +14,9 @@ pub enum Domain {
     Walled(Arc<Roadmap>),
 }
 
-/// The ways that are wide enough for a robot whose position is known to within the margin.
+/// The ways that leave the robot its margin, which the collision filter keeps, and room to steer.
 pub fn roadmap(floor_plan: &FloorPlan, params: &Params) -> Arc<Roadmap> {
-    floor_plan.roadmap(params.safety_radius + params.safety_margin)
+    floor_plan.roadmap(params.safety_radius + 1.5 * params.safety_margin)
 }
 
 impl Domain {

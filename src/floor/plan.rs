@@ -79,10 +79,16 @@ impl FloorPlan {
 
     /// The distance from `point` to the nearest wall, or `reach` if that is less. Zero in a wall.
     pub fn distance_to_wall(&self, point: Point, reach: f64) -> f64 {
-        if self.clearance.at(self.clearance.layout.to_pixels(point)) == 0.0 {
+        if self.clearance(point) == 0.0 {
             return 0.0;
         }
         self.walls_near(point, reach).iter().map(|wall| (wall - point).norm()).fold(reach, f64::min)
+    }
+
+    /// The same to within a pixel, at no cost. Zero only in a wall.
+    pub(crate) fn clearance(&self, point: Point) -> f64 {
+        let layout = &self.clearance.layout;
+        f64::from(self.clearance.at(layout.to_pixels(point)) - 0.5).max(0.0) * layout.resolution
     }
 
     /// For each wall pixel within `reach` that borders on free space, its point nearest to `point`.

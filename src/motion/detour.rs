@@ -43,7 +43,7 @@ impl Window {
     /// For each cell, how deep it lies in what must be avoided.
     fn depths(&self, around: &Surroundings) -> Vec<f64> {
         let points = (0..(SIDE * SIDE) as usize).map(|index| self.point(index));
-        let mut depths: Vec<f64> = points.map(|p| (around.confine(p) - p).norm()).collect();
+        let mut depths: Vec<f64> = points.map(|p| around.depth(p)).collect();
         for (centre, radius) in around.discs() {
             let radius = radius + self.cell / 2.0;
             let middle = (centre - self.centre) / self.cell;
@@ -67,14 +67,14 @@ pub fn search(around: &Surroundings, goal: Point) -> Option<Vec<Point>> {
     let (depths, start) = (window.depths(around), Window::index(0, 0)?);
     let mut came_from = vec![None; depths.len()];
     let mut queue = BinaryHeap::from([Reverse((0, start, start))]);
-    let (mut end, mut best) = (None, (goal - window.centre).norm() - around.spacing() / 2.0);
+    let (mut end, mut best) = (None, around.distance(window.centre, goal) - around.spacing() / 2.0);
     while let Some(Reverse((length, index, parent))) = queue.pop() {
         if came_from[index].is_some() {
             continue;
         }
         came_from[index] = Some(parent);
         let effort = WORTH * f64::from(length) / 5.0 * window.cell;
-        let cost = (goal - window.point(index)).norm() + effort;
+        let cost = around.distance(window.point(index), goal) + effort;
         if depths[index] == 0.0 && cost < best {
             (end, best) = (Some(index), cost);
         }

@@ -4,6 +4,7 @@
 //! that both keep to this cannot get closer than contact, whatever each believes about the other.
 
 use super::surroundings::HEADING_ERROR;
+use super::walls::Walls;
 use super::{Surroundings, Twist};
 use crate::density::Vector;
 
@@ -38,10 +39,12 @@ fn is_safe(around: &Surroundings, velocity: Twist, command: Twist) -> bool {
         moving.map(|course| course.angle(&bearing)).fold(f64::INFINITY, f64::min) - swerve
     };
 
-    let stays_inside = around.edges().all(|edge| {
-        ours.length <= edge.gap
-            || ours.length * (least_angle(edge.outward) - HEADING_ERROR).max(0.0).cos() <= edge.gap
-    });
+    let stays_inside =
+        around.edges().chain(around.walls.iter().flat_map(Walls::edges)).all(|edge| {
+            ours.length <= edge.gap
+                || ours.length * (least_angle(edge.outward) - HEADING_ERROR).max(0.0).cos()
+                    <= edge.gap
+        });
     let is_fast = speed > rules.close_speed() * (1.0 + 1e-9);
     stays_inside
         && around.obstacles.iter().all(|other| {

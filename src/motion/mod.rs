@@ -11,6 +11,7 @@ mod steer;
 mod surroundings;
 #[cfg(test)]
 mod tests;
+mod walls;
 
 pub use drive::{Body, Limits, Twist};
 pub use filter::filter;

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use super::steer::{Run, best_run};
 use super::{Surroundings, detour};
 use crate::density::{Point, Vector};
+use crate::floor::Leg;
 
 /// Seconds after a new goal in which a resting robot may set off. Later, noise cannot wake it.
 const ALERT: f64 = 2.5;
@@ -103,7 +104,9 @@ impl Pilot {
         if (measured - self.milestone).norm() > 2.0 * tolerance {
             (self.milestone, self.trying, self.failing) = (measured, 0.0, 0.0);
         }
-        let run = best_run(around, self.waypoint(around, point), self.direction);
+        let leg = around.leg(point);
+        let way = leg.length(here);
+        let run = best_run(around, self.waypoint(around, point, leg), self.direction);
         let attempt = attempt_time(around, tolerance);
 
         // Setting off takes more gain than carrying on, most of all in a crowd that seems to shift.
@@ -112,13 +115,13 @@ impl Pilot {
         } else if run.is_direct {
             2.0 * tolerance
         } else {
-            2.0 * tolerance + ((point - here).norm() - run.gain).min(around.spacing() / 6.0)
+            2.0 * tolerance + (way - run.gain).min(around.spacing() / 6.0)
         };
         self.is_driving = run.gain > needed && self.trying < attempt;
         if self.is_driving {
             (self.trying, self.waiting) = (self.trying + elapsed, 0.0);
             (self.direction, self.has_searched) = (run.direction, false);
-        } else if (point - here).norm() <= tolerance * if run.is_direct { 2.0 } else { 4.0 } {
+        } else if way <= tolerance * if run.is_direct { 2.0 } else { 4.0 } {
             *self = Self {
                 progress: Progress::Arrived,
                 since_goal: self.since_goal,
@@ -134,20 +137,27 @@ impl Pilot {
         if !self.is_driving {
             return Vector::zeros();
         }
-        let remaining = if self.detour.is_empty() { (point - here).norm() } else { f64::INFINITY };
+        let remaining = if self.detour.is_empty() { way } else { f64::INFINITY };
         run.direction * speed(around, &run, goal.urgency * remaining)
     }
 
-    /// The next point of the detour while that leads somewhere better, else the goal.
-    fn waypoint(&mut self, around: &Surroundings, goal: Point) -> Point {
+    /// The next point of the detour while that leads somewhere better, else the next towards the goal.
+    fn waypoint(&mut self, around: &Surroundings, goal: Point, leg: Leg) -> Point {
         let here = around.pose.position;
         while self.detour.last().is_some_and(|next| (next - here).norm() < around.spacing() * 0.6) {
             self.detour.pop();
         }
-        if self.detour.first().is_some_and(|end| (end - goal).norm() > (here - goal).norm()) {
+        if self
+            .detour
+            .first()
+            .is_some_and(|end| around.distance(*end, goal) > around.distance(here, goal))
+        {
             self.detour.clear();
         }
-        self.detour.last().copied().unwrap_or(goal)
+        // Past a corner, so that the robot does not slow down for it.
+        let beyond = (around.spacing() - (leg.corner - here).norm()).clamp(0.0, leg.rest);
+        let onward = (leg.corner - here).try_normalize(0.0).unwrap_or(self.direction);
+        self.detour.last().copied().unwrap_or(leg.corner + onward * beyond)
     }
 
     fn wait(&mut self, around: &Surroundings, goal: Point, elapsed: f64) {

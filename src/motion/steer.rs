@@ -6,6 +6,7 @@ use nalgebra::Rotation2;
 
 use super::Surroundings;
 use super::surroundings::HEADING_ERROR;
+use super::walls::Walls;
 use crate::density::{Point, Vector};
 
 /// The angle by which a run clears what it passes, since a heading only tends to its aim.
@@ -73,7 +74,9 @@ impl Barrier {
 }
 
 fn barriers(around: &Surroundings, within: f64) -> Vec<Barrier> {
-    let teammates = around.discs().filter_map(|(centre, radius)| {
+    let walls = around.walls.iter().flat_map(Walls::discs).map(|disc| (disc, true));
+    let discs = around.discs().map(|disc| (disc, false)).chain(walls);
+    let discs = discs.filter_map(|((centre, radius), is_wall)| {
         let offset = centre - around.pose.position;
         let distance = offset.norm();
         (distance < radius + within).then(|| {
@@ -81,6 +84,8 @@ fn barriers(around: &Surroundings, within: f64) -> Vec<Barrier> {
             if distance > radius {
                 let shape = Shape::Disc { distance, radius };
                 Barrier { bearing, width: (radius / distance).asin(), shape }
+            } else if is_wall {
+                Barrier::touching(bearing, FRAC_PI_2 + HEADING_ERROR)
             } else {
                 Barrier::touching(bearing, around.rules.retreat_angle(distance, radius))
             }
@@ -94,7 +99,7 @@ fn barriers(around: &Surroundings, within: f64) -> Vec<Barrier> {
             Barrier::touching(edge.outward, FRAC_PI_2 + HEADING_ERROR)
         }
     });
-    teammates.chain(edges).collect()
+    discs.chain(edges).collect()
 }
 
 /// Tries the direct run and those that graze a barrier. `previous` is the last run's direction.
@@ -103,9 +108,7 @@ pub fn best_run(around: &Surroundings, waypoint: Point, previous: Vector) -> Run
     let Some(direct) = offset.try_normalize(0.0) else {
         return Run { is_direct: true, ..Run::default() };
     };
-    let limits = &around.rules.limits;
-    let braking = limits.speed * (1.0 + around.rules.stopping_time());
-    let sight = (1.5 * around.spacing()).max(braking).min(offset.norm());
+    let sight = around.rules.sight().min(offset.norm());
     let barriers = barriers(around, sight);
     let run = |direction: Vector| {
         let useful = offset.dot(&direction).clamp(0.0, sight);

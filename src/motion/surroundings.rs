@@ -1,9 +1,12 @@
 //! What a robot must keep clear of, and how much room its uncertainty needs.
 
 use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
 
 use super::Limits;
+use super::walls::Walls;
 use crate::density::{Layout, Point, Pose, Vector};
+use crate::floor::{FloorPlan, Guide, Leg};
 use crate::params::Params;
 
 /// The error in radians that the estimated heading may have.
@@ -58,6 +61,16 @@ impl Rules {
         self.manoeuvre(self.limits.speed).seconds
     }
 
+    /// The length that sets the scale of manoeuvres among teammates.
+    fn spacing(&self) -> f64 {
+        (2.0 * self.radius + 2.0 * self.margin).max(0.1)
+    }
+
+    /// How far ahead a robot looks. It can always stop sooner.
+    pub(super) fn sight(&self) -> f64 {
+        (1.5 * self.spacing()).max(self.limits.speed * (1.0 + self.stopping_time()))
+    }
+
     /// The speed limit near a teammate: a radius a second. It keeps the gaps small at any top speed.
     pub(super) fn close_speed(&self) -> f64 {
         self.radius.max(0.05).min(self.limits.speed)
@@ -93,7 +106,7 @@ impl Rules {
     }
 }
 
-/// One side of the map, as seen from the robot.
+/// One side of the map or a piece of wall, as seen from the robot.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
     pub outward: Vector,
@@ -108,13 +121,41 @@ pub struct Surroundings {
     pub(super) pose: Pose,
     pub(super) obstacles: Vec<Obstacle>,
     map: Layout,
+    /// These take the place of the map's sides.
+    pub(super) walls: Option<Walls>,
 }
 
 impl Surroundings {
     pub fn new(rules: Rules, pose: Pose, map: Layout, mut obstacles: Vec<Obstacle>) -> Self {
         // Points cannot touch, and no direction leads towards a teammate on the very same spot.
         obstacles.retain(|other| rules.radius > 0.0 && other.position != pose.position);
-        Self { rules, pose, obstacles, map }
+        Self { rules, pose, obstacles, map, walls: None }
+    }
+
+    /// The same on a floor plan, where `guide` leads to the goal.
+    pub fn among(self, floor_plan: Option<Arc<FloorPlan>>, guide: Option<Guide>) -> Self {
+        let walls = floor_plan.map(|plan| Walls::new(plan, guide, self.pose.position, &self.rules));
+        Self { walls, ..self }
+    }
+
+    /// Where to head for `goal`, and how far it is from there.
+    pub(super) fn leg(&self, goal: Point) -> Leg {
+        self.walls.as_ref().and_then(Walls::leg).unwrap_or(Leg::straight_to(goal))
+    }
+
+    /// The length of the way from `point` to `goal`.
+    pub(super) fn distance(&self, point: Point, goal: Point) -> f64 {
+        self.walls
+            .as_ref()
+            .and_then(|walls| walls.distance_to_goal(point))
+            .unwrap_or((goal - point).norm())
+    }
+
+    /// How far `point` lies beyond the sides or too near a wall.
+    pub(super) fn depth(&self, point: Point) -> f64 {
+        self.walls
+            .as_ref()
+            .map_or_else(|| (self.confine(point) - point).norm(), |walls| walls.depth(point))
     }
 
     /// How far the robot's centre stays from the sides. A map too small for that keeps its middle.
@@ -126,7 +167,11 @@ impl Surroundings {
     pub(super) fn confine(&self, point: Point) -> Point {
         let (low, local) = (self.inset(), self.map.origin.unapply(point).coords);
         let inside = local.sup(&low).inf(&(self.map.size() - low));
-        if inside == local { point } else { self.map.origin.apply(inside.into()) }
+        if inside == local || self.walls.is_some() {
+            point
+        } else {
+            self.map.origin.apply(inside.into())
+        }
     }
 
     /// The sides that the robot may be inside of.
@@ -139,12 +184,13 @@ impl Surroundings {
             (-Vector::y(), near.y, inset.y),
             (Vector::y(), far.y, inset.y),
         ];
-        sides.into_iter().filter(|&(_, distance, _)| distance >= -self.rules.margin).map(
-            move |(outward, distance, inset)| Edge {
+        sides
+            .into_iter()
+            .filter(|&(_, distance, _)| self.walls.is_none() && distance >= -self.rules.margin)
+            .map(move |(outward, distance, inset)| Edge {
                 outward: rotation * outward,
                 gap: (distance - inset).max(0.0),
-            },
-        )
+            })
     }
 
     /// Each teammate's place, and the distance from it at which the robot can still creep closer.
@@ -153,9 +199,8 @@ impl Surroundings {
         self.obstacles.iter().map(move |other| (other.position, self.rules.standoff(other, creep)))
     }
 
-    /// The length that sets the scale of manoeuvres among teammates.
     pub(super) fn spacing(&self) -> f64 {
-        (2.0 * self.rules.radius + 2.0 * self.rules.margin).max(0.1)
+        self.rules.spacing()
     }
 
     /// A speed that falls to the close speed gently, before the filter would brake for it.

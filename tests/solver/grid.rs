@@ -145,7 +145,7 @@ fn a_robot_does_not_serve_the_far_side_of_a_wall() {
         .evaluate(&target, &params(Objective::Balanced, Scheme::Agent), &fleet[..1])
         .unwrap();
     // There and back, around the wall's end at the robot's radius and margin.
-    assert_close(alone.objective.sqrt(), 2.0 * 8.4 + 0.05 + 0.21 * std::f64::consts::PI, 0.02);
+    assert_close(alone.objective.sqrt(), 2.0 * 8.4 + 0.05 + 0.24 * std::f64::consts::PI, 0.02);
     assert!(alone.robots[0].gradient.x < -0.99 * alone.robots[0].gradient.norm());
 }
 
