@@ -27,6 +27,8 @@ mod density;
 
 mod floor;
 
+mod target;
+
 mod transport;
 
 mod coverage;
@@ -50,10 +52,11 @@ pub use agent::{
     Agent, Beacon, Event, PlanRequest, PlanResult, State, Status, StopCause, Tick, Time,
 };
 pub use coverage::{Evaluation, Functional, Plan, Planner, Share, TransportCost};
-pub use density::{Density, Grid, GridError, Layout, Point, Polygon, Pose, Target, Vector};
+pub use density::{Density, Grid, GridError, Layout, Point, Polygon, Pose, Vector};
 pub use floor::FloorPlan;
 pub use motion::Twist;
 pub use params::{DriveModel, Objective, ParamError, Params, PoseType, Scheme, Value};
+pub use target::Target;
 pub use transport::{Partition, SolveError, Solver};
 
 /// What this package's own programs, tests and benchmarks use. It changes without notice.
@@ -63,7 +66,10 @@ pub mod internal {
     macro_rules! expose {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
-    expose!(params, density, floor, transport, coverage, motion, agent, files, report, sim, replay);
+    expose!(
+        params, density, floor, target, transport, coverage, motion, agent, files, report, sim,
+        replay
+    );
     #[cfg(feature = "ros")]
     expose!(ros);
 }

@@ -16,7 +16,9 @@ GAUSSIANS = [(0.25, 0.3, 0.08, 1.0), (0.7, 0.35, 0.12, 0.7), (0.5, 0.75, 0.1, 0.
 
 def mixture(side: int) -> Array:
     x, y = np.meshgrid(*[(np.arange(side) + 0.5) / side] * 2)
-    bells = (peak * np.exp(-((x - a) ** 2 + (y - b) ** 2) / (2 * s * s)) for a, b, s, peak in GAUSSIANS)
+    bells = (
+        peak * np.exp(-((x - a) ** 2 + (y - b) ** 2) / (2 * s * s)) for a, b, s, peak in GAUSSIANS
+    )
     return np.asarray(0.01 + sum(bells))
 
 
@@ -80,11 +82,23 @@ def transport() -> None:
         for offset, start in enumerate(["Cold", "Warm"]):
             times = [median(timings.seconds[offset::2]) for timings in (mine, *others)]
             ratio = f"{min(times[1:]) / times[0]:,.1f}"
-            row(f"{start}, {name}, N = {count:,}", *map(milliseconds, times), ratio, f"{mine.peak_megabytes:.0f}")
+            row(
+                f"{start}, {name}, N = {count:,}",
+                *map(milliseconds, times),
+                ratio,
+                f"{mine.peak_megabytes:.0f}",
+            )
 
 
 def coverage() -> None:
-    header("32 robots, 1024² target", "Ours, ms", "99th percentile", "coverage-control, ms", "Ratio", "Our peak, MB")
+    header(
+        "32 robots, 1024² target",
+        "Ours, ms",
+        "99th percentile",
+        "coverage-control, ms",
+        "Ratio",
+        "Our peak, MB",
+    )
     image, frames, theirs = peers.coverage_control(50, np.random.default_rng(1))
     lloyd = ours("lloyd", image, frames, 1.0)
     # It gives each pixel whole to one robot, and adds up in single precision.
@@ -96,21 +110,38 @@ def coverage() -> None:
         ("Default plan, spread start", ours("plan", image, [frames[0] * 0.05], 0.05)),
         ("Default plan, packed start", ours("plan", image, [packed], 0.05)),
     ]:
-        times = [median(mine.seconds), float(np.percentile(mine.seconds, 99)), median(theirs.seconds)]
-        row(name, *map(milliseconds, times), f"{times[2] / times[0]:.1f}", f"{mine.peak_megabytes:.0f}")
+        times = [
+            median(mine.seconds),
+            float(np.percentile(mine.seconds, 99)),
+            median(theirs.seconds),
+        ]
+        row(
+            name,
+            *map(milliseconds, times),
+            f"{times[2] / times[0]:.1f}",
+            f"{mine.peak_megabytes:.0f}",
+        )
 
 
 def scaling() -> None:
     def cost(side: int, count: int) -> Array:
-        seconds = ours("solve", mixture(side), site_pairs(count, max(2, min(50, 30_000 // count)))).seconds
+        seconds = ours(
+            "solve", mixture(side), site_pairs(count, max(2, min(50, 30_000 // count)))
+        ).seconds
         return np.array([median(seconds[0::2]), median(seconds[1::2])])
 
     header("Ten times the …", "Cost, cold", "Cost, warm")
     for side in (256, 810):
         larger = round(side * 10**0.5)
-        row(f"Pixels, {side}² to {larger}², N = 100", *(f"{x:.1f}" for x in cost(larger, 100) / cost(side, 100)))
+        row(
+            f"Pixels, {side}² to {larger}², N = 100",
+            *(f"{x:.1f}" for x in cost(larger, 100) / cost(side, 100)),
+        )
     for count in (10, 100, 1000, 10_000):
-        row(f"Sites, {count:,} to {10 * count:,}", *(f"{x:.1f}" for x in cost(256, 10 * count) / cost(256, count)))
+        row(
+            f"Sites, {count:,} to {10 * count:,}",
+            *(f"{x:.1f}" for x in cost(256, 10 * count) / cost(256, count)),
+        )
 
 
 if __name__ == "__main__":

@@ -103,7 +103,9 @@ def coverage_control(steps: int, random: np.random.Generator) -> tuple[Array, li
     for _ in range(32):
         sigma = random.uniform(params.pMinSigma, params.pMaxSigma)
         peak = random.uniform(params.pMinPeak, params.pMaxPeak)
-        world.AddNormalDistribution(core.BivariateNormalDistribution(random.random(2) * side, sigma, peak))
+        world.AddNormalDistribution(
+            core.BivariateNormalDistribution(random.random(2) * side, sigma, peak)
+        )
     world.GenerateMap()
     system = core.CoverageSystem(params, world, core.PointVector(random.random((32, 2)) * side))
     controller = core.ClairvoyantCVT(params, system)

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::event::between;
 use super::fleet::Fleet;
-use super::frames::{Link, bare};
+use super::frames::Link;
 use super::local::Neighbors;
 use super::planning::Planning;
 use super::reckoning::Reckoning;
@@ -13,6 +13,7 @@ use super::{Beacon, Event, PlanRequest, State, Status, StopCause, Time};
 use crate::density::{Pose, Target, Vector};
 use crate::motion::{Limits, Pilot, Progress, Rules, Surroundings, Twist, filter};
 use crate::params::{DriveModel, ParamError, Params};
+use crate::target::grid_frame;
 
 /// What an agent decides at one tick.
 #[derive(Clone, Debug)]
@@ -46,9 +47,8 @@ pub struct Agent {
     is_halting: bool,
 }
 
-/// ROS's custom names the frame of a grid that has none.
 fn frame_of(target: &Target) -> &str {
-    Some(bare(&target.frame)).filter(|frame| !frame.is_empty()).unwrap_or("map")
+    grid_frame(&target.frame)
 }
 
 impl Agent {
@@ -189,7 +189,10 @@ impl Agent {
             Some(neighbors) => neighbors.obstacles(now, &self.params, &rules),
             None => self.fleet.obstacles(now, &self.params, &rules),
         };
-        let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles);
+        let guide =
+            self.planning.plan.as_ref().and_then(|plan| Some(plan.guide.as_ref()?.0.clone()));
+        let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles)
+            .among(target.floor_plan.clone(), guide);
 
         let tolerance = self.planning.tolerance.get(now, self.reckoning.noise());
         let velocity = (self.planning.goal).map_or(Vector::zeros(), |goal| {
@@ -224,7 +227,7 @@ impl Agent {
                 self.start_afresh();
             }
             // The service and the topic both give it, and some servers repeat it.
-            Some(old) if old.grid == target.grid => return,
+            Some(old) if old.is_like(&target) => return,
             _ => self.pilot.forgive(),
         }
         self.planning.outdate();
@@ -277,6 +280,7 @@ impl Agent {
             pose: self.reckoning.pose(),
             objective: plan.filter(|_| self.neighbors.is_none()).map(|plan| plan.objective),
             mass_error: plan.map(|plan| plan.mass_error),
+            unreachable: plan.map_or(0.0, |plan| plan.unreachable),
             teammates,
             missing,
             goal: plan.map(|plan| plan.next),

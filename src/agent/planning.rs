@@ -35,9 +35,14 @@ impl PlanRequest {
     /// Solves it. Give each agent a planner of its own, which keeps its warm start.
     pub fn solve<F: Functional>(&self, planner: &mut Planner<F>) -> PlanResult {
         if let Some(round) = &self.round {
+            if let Err(error) = self.params.check_floor_plan(self.target.floor_plan.is_some()) {
+                let outcome = Err(SolveError::Input(error.to_string()));
+                return PlanResult { from: round.position, outcome, claim: None };
+            }
             let (plan, claim) = round.solve(&self.target.density, &self.params);
             return PlanResult { from: round.position, outcome: Ok(plan), claim: Some(claim) };
         }
+        planner.set_floor_plan(self.target.floor_plan.clone());
         let outcome = planner.plan(&self.target.density, &self.params, &self.positions, self.robot);
         PlanResult { from: self.positions[self.robot], outcome, claim: None }
     }
@@ -174,7 +179,7 @@ impl Planning {
         self.is_provisional = self.is_outdated;
         self.failure = result.outcome.as_ref().err().cloned();
         self.plan = result.outcome.ok();
-        self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan.next, params));
+        self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan, params));
         if let Some((claim, goal)) = result.claim.zip(self.goal.as_mut()) {
             self.claim = Arc::new(claim);
             goal.urgency = goal.urgency.min(params.rate / LEAST_ROUNDS);
@@ -192,11 +197,15 @@ impl Planning {
 ///
 /// A proximal step covers the share s / (1 + s) of the way to the robot's centroid. The robot
 /// sets off through the proximal point, at a speed in proportion to the step.
-fn goal(from: Point, next: Point, params: &Params) -> Goal {
+fn goal(from: Point, plan: &Plan, params: &Params) -> Goal {
+    // Among walls a step may end at a corner, so where the next one leads is not known.
+    if let Some((_, pulled_to)) = plan.guide {
+        return Goal { point: pulled_to, urgency: 1.0 / STEP_TIME };
+    }
     let step = params.proximal_step;
     let share = match params.proximal_scheme {
         Scheme::Gradient => step.min(1.0),
         _ => step / (1.0 + step),
     };
-    Goal { point: from + (next - from) / share, urgency: share / STEP_TIME }
+    Goal { point: from + (plan.next - from) / share, urgency: share / STEP_TIME }
 }

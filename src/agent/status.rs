@@ -93,6 +93,8 @@ pub struct Status {
     pub objective: Option<f64>,
     /// The largest relative error of a mass in that objective.
     pub mass_error: Option<f64>,
+    /// The share of the target that walls keep from every robot.
+    pub unreachable: f64,
     /// How many other robots share the target now.
     pub teammates: usize,
     /// The others that do not, and what is wrong with their poses.

@@ -19,6 +19,16 @@ pub fn roadmap(floor_plan: &FloorPlan, params: &Params) -> Arc<Roadmap> {
     floor_plan.roadmap(params.safety_radius + 1.5 * params.safety_margin)
 }
 
+/// What to tell users when walls keep more than a trace of the target from every robot.
+pub fn unreachable_warning(share: f64) -> Option<String> {
+    (share >= 0.001).then(|| {
+        format!(
+            "{:.1} % of the target is out of every robot's reach, and is left out",
+            100.0 * share
+        )
+    })
+}
+
 impl Domain {
     pub fn new(target: &Density, floor_plan: Option<&FloorPlan>, params: &Params) -> Self {
         let margin =

@@ -10,6 +10,7 @@ mod objective;
 mod planner;
 mod proximal;
 
+pub use domain::{roadmap, unreachable_warning};
 pub use flow::{Flow, FlowScheme};
 pub use functional::{Evaluation, Functional, Share};
 pub use local::{Claim, Round};

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::domain::Domain;
 use super::proximal::{Minimum, Problem};
-use super::{Evaluation, Functional, TransportCost};
+use super::{Evaluation, Functional, Share, TransportCost};
 use crate::density::{Density, Point, Polygon, Vector};
 use crate::floor::{FloorPlan, Guide};
 use crate::params::{Params, Scheme};
@@ -37,8 +37,8 @@ pub struct Plan {
     pub cell: Vec<Polygon>,
     /// The share of the target that no robot can reach.
     pub unreachable: f64,
-    /// Among walls, the way to the proximal point.
-    pub(crate) guide: Option<Guide>,
+    /// Among walls: the way to the proximal point, and where its pull would lead if paths were straight.
+    pub(crate) guide: Option<(Guide, Point)>,
 }
 
 /// Evaluates an objective and takes proximal steps on it.
@@ -136,6 +136,8 @@ impl<F: Functional> Planner<F> {
                 [robot - movers.start];
             self.ahead = Some((ahead, if alone { next - first_pass } else { Vector::zeros() }));
         }
+        let Share { mass, gradient, curvature, .. } = now.robots[robot];
+        let pulled_to = Share::new(positions[robot], mass, gradient, curvature).centroid;
         Ok(Plan {
             next,
             centroid: now.robots[robot].centroid,
@@ -144,7 +146,7 @@ impl<F: Functional> Planner<F> {
             cell: self.cells().into_iter().nth(robot).unwrap_or_default(),
             unreachable: now.unreachable,
             guide: match problem.domain {
-                Domain::Walled(roadmap) => Guide::new(roadmap, next),
+                Domain::Walled(roadmap) => Guide::new(roadmap, next).zip(Some(pulled_to)),
                 Domain::Open { .. } => None,
             },
         })

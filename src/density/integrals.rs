@@ -4,7 +4,7 @@
 //! follows the perimeter. The density is zero outside its window, so polygons need no clipping.
 //! All points are in the window's pixel coordinates.
 
-use super::target::{PADDING, Prefix};
+use super::table::{PADDING, Prefix};
 use super::{Density, Point, Vector};
 
 /// What an edge adds to the polygon on its left, and takes from the one on its right.

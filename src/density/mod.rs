@@ -5,7 +5,7 @@ mod grid;
 mod histogram;
 mod integrals;
 mod polygon;
-mod target;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -13,4 +13,6 @@ pub use geometry::{Point, Pose, Vector, wrap_angle};
 pub use grid::{Grid, GridError, Layout, MAX_COORDINATE, MAX_PIXELS};
 pub use integrals::{Flux, Moments};
 pub use polygon::{Polygon, clip, rectangle};
-pub use target::{Density, Fingerprint, Target};
+pub use table::{Density, Fingerprint};
+
+pub use crate::target::Target;

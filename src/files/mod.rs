@@ -13,6 +13,7 @@ mod picture;
 mod positions;
 mod rounding;
 mod samples;
+mod scene;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -25,4 +26,5 @@ pub use error::{FileError, Loaded, one_line};
 pub use param_file::ParamFile;
 pub use param_value::{parse_override, to_json};
 pub use positions::read_positions;
+pub use scene::read_scene;
 pub use tuning::{NODE_PARAMETERS, Tuning, build_params, is_agent_parameter};

@@ -16,7 +16,6 @@ const MOST_SPLIT_PIXELS: usize = 1 << 22;
 ///
 /// All others, and all that lies outside the grid, count as walls.
 pub struct FloorPlan {
-    frame: String,
     grid: Grid,
     pub(super) clearance: Clearance,
     /// The last roadmap asked for, which agents in one process share.
@@ -35,7 +34,7 @@ fn is_free(cell: i8) -> bool {
 
 impl FloorPlan {
     /// Measures the grid, at a cost that follows its pixels.
-    pub fn new(frame: impl Into<String>, grid: Grid) -> Result<Self, GridError> {
+    pub fn new(grid: Grid) -> Result<Self, GridError> {
         let (given, cells) = (*grid.layout(), grid.cells());
         if !cells.iter().any(|&cell| is_free(cell)) {
             return Err(GridError::NoFreeSpace);
@@ -47,17 +46,7 @@ impl FloorPlan {
         let pixels = clearance::distances(width, height, |x, y| {
             is_free(cells[y / split * given.width + x / split])
         });
-        Ok(Self {
-            frame: frame.into(),
-            clearance: Clearance { layout, pixels },
-            grid,
-            roadmap: Mutex::default(),
-        })
-    }
-
-    /// The ROS frame.
-    pub fn frame(&self) -> &str {
-        &self.frame
+        Ok(Self { clearance: Clearance { layout, pixels }, grid, roadmap: Mutex::default() })
     }
 
     /// The grid as it was received.

@@ -228,13 +228,19 @@ impl Roadmap {
         self.layout.index(pixels).map_or(0, |index| self.slack[index])
     }
 
+    /// The node at `point`, if the robot fits there.
+    pub fn node_at(&self, point: Point) -> Option<usize> {
+        let pixels = self.layout.to_pixels(point);
+        self.node_serving(pixels).filter(|_| self.slack_at(pixels) >= FITS)
+    }
+
     /// The nearest place where the robot fits, and its node. `None` if it fits nowhere.
     pub fn enter(&self, point: Point) -> Option<(Point, usize)> {
+        if let Some(node) = self.node_at(point) {
+            return Some((point, node));
+        }
         let pixels = self.layout.to_pixels(point);
         let served_by = self.node_serving(pixels);
-        if self.slack_at(pixels) >= FITS {
-            return Some((point, served_by?));
-        }
         // On free ground, stay on this side of the wall.
         let is_open = |place: &Point| {
             let is_same_area = |node: usize| {

@@ -11,7 +11,7 @@ fn plan(side: f64, resolution: f64, is_wall: impl Fn(f64, f64) -> bool) -> Floor
     let cells = (0..pixels * pixels)
         .map(|k| if is_wall(centre(k % pixels), centre(k / pixels)) { 100 } else { 0 });
     let layout = Layout { width: pixels, height: pixels, resolution, origin: Pose::default() };
-    FloorPlan::new("map", Grid::new(layout, cells.collect()).unwrap()).unwrap()
+    FloorPlan::new(Grid::new(layout, cells.collect()).unwrap()).unwrap()
 }
 
 /// A wall one pixel thick at x = 20, with a door from y = 30 upwards.
@@ -109,6 +109,6 @@ fn a_robot_just_inside_a_wall_enters_on_the_near_side() {
 #[test]
 fn a_plan_without_free_space_is_refused() {
     let layout = Layout { width: 2, height: 1, resolution: 1.0, origin: Pose::default() };
-    let refusal = FloorPlan::new("map", Grid::new(layout, vec![-1, 100]).unwrap()).unwrap_err();
+    let refusal = FloorPlan::new(Grid::new(layout, vec![-1, 100]).unwrap()).unwrap_err();
     assert_eq!(refusal, GridError::NoFreeSpace);
 }

@@ -6,6 +6,7 @@
 mod detour;
 mod drive;
 mod filter;
+mod give_way;
 mod pilot;
 mod steer;
 mod surroundings;

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::give_way::GiveWay;
 use super::steer::{Run, best_run};
 use super::{Surroundings, detour};
 use crate::density::{Point, Vector};
@@ -28,6 +29,7 @@ const CREEP: f64 = 0.02;
 /// Where to go.
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
+    /// Among walls a guide says where to go, and this only tells whether there is room there.
     pub point: Point,
     /// The share of the remaining way to cover in a second.
     pub urgency: f64,
@@ -64,6 +66,7 @@ pub struct Pilot {
     detour: Vec<Point>,
     detours_taken: u32,
     has_searched: bool,
+    give_way: GiveWay,
 }
 
 impl Pilot {
@@ -106,6 +109,12 @@ impl Pilot {
         }
         let leg = around.leg(point);
         let way = leg.length(here);
+        if around.walls.is_some() {
+            let is_wanting = way > around.spacing() / 2.0 && !is_taken(around, point);
+            if let Some(refuge) = self.give_way.refuge(around, point, is_wanting, elapsed) {
+                return self.back_off(around, refuge, tolerance);
+            }
+        }
         let run = best_run(around, self.waypoint(around, point, leg), self.direction);
         let attempt = attempt_time(around, tolerance);
 
@@ -139,6 +148,19 @@ impl Pilot {
         }
         let remaining = if self.detour.is_empty() { way } else { f64::INFINITY };
         run.direction * speed(around, &run, goal.urgency * remaining)
+    }
+
+    fn back_off(&mut self, around: &Surroundings, refuge: Point, tolerance: f64) -> Vector {
+        let run = best_run(around, refuge, self.direction);
+        (self.progress, self.trying, self.waiting, self.failing) =
+            (Progress::Moving, 0.0, 0.0, 0.0);
+        self.detour.clear();
+        self.is_driving = run.gain > 2.0 * tolerance;
+        if !self.is_driving {
+            return Vector::zeros();
+        }
+        self.direction = run.direction;
+        run.direction * speed(around, &run, f64::INFINITY)
     }
 
     /// The next point of the detour while that leads somewhere better, else the next towards the goal.
@@ -176,8 +198,7 @@ impl Pilot {
     }
 
     fn judge(&mut self, around: &Surroundings, goal: Point, attempt: f64, elapsed: f64) {
-        let is_taken =
-            around.discs().any(|(centre, radius)| (centre - goal).norm() < TAKEN * radius);
+        let is_taken = is_taken(around, goal);
         self.failing = if is_taken { 0.0 } else { self.failing + elapsed };
         self.progress = if self.failing > 2.0 * attempt {
             Progress::Stuck
@@ -192,6 +213,10 @@ impl Pilot {
             self.has_searched = false;
         }
     }
+}
+
+fn is_taken(around: &Surroundings, goal: Point) -> bool {
+    around.discs().any(|(centre, radius)| (centre - goal).norm() < TAKEN * radius)
 }
 
 /// Ample time to turn round and make headway.

@@ -29,7 +29,20 @@ impl Params {
         close + self.safety_margin + theirs + ours + self.range_doubt()
     }
 
+    /// Neighbours balance their cells as on open ground.
+    #[doc(hidden)]
+    pub fn check_floor_plan(&self, has_floor_plan: bool) -> Result<(), ParamError> {
+        if has_floor_plan && self.is_local() {
+            return Err(ParamError::new(
+                "neighbors.range",
+                "cannot go with a floor plan: set it to 0",
+            ));
+        }
+        Ok(())
+    }
+
     pub(super) fn check_range(&self) -> Result<(), ParamError> {
+        self.check_floor_plan(!self.map_topic.is_empty())?;
         let (range, least) = (self.neighbors_range, (self.least_range() * 100.0).ceil() / 100.0);
         let can_collide = self.drive_model != DriveModel::Ideal && self.safety_radius > 0.0;
         let problem = if !self.is_local() {

@@ -140,6 +140,8 @@ parameters! {
     "target.service" FIXED target_service: String = "/density_server/map".into();
     /// The topic that gives later targets.
     "target.topic" FIXED target_topic: String = "/target_density".into();
+    /// The topic of a floor plan, such as `/map`; empty means open ground.
+    "map.topic" FIXED map_topic: String = String::new();
     /// Each robot's pose topic; `{robot}` stands for its name.
     "pose.topic" FIXED pose_topic: String = "/{robot}/pose".into();
     /// `pose_stamped`, `pose_with_covariance`, `odometry` or `tf`.

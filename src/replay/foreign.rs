@@ -10,6 +10,7 @@ use super::{Options, ReplayError, given_target};
 use crate::files::FileError;
 use crate::files::bag::{Bag, Kind};
 use crate::params::{Params, PoseType};
+use crate::target::Sources;
 
 /// Returns its warnings.
 pub(super) fn replay(
@@ -39,12 +40,24 @@ pub(super) fn replay(
     }
     let example = pose_topics.find_map(|topic| survey.first_stamps.get(&topic).copied());
     let target = given_target(bag, options, "map")?;
-    if target.is_none() && !has(&Role::Target) {
+    if !params.map_topic.is_empty() && !has(&Role::FloorPlan) {
+        let problem = format!(
+            "it has no floor plan on {}: record it, or clear 'map.topic'",
+            params.map_topic
+        );
+        return Err(FileError::new(bag.path(), problem).into());
+    }
+    if target.is_none() && !has(&Role::Target) && !has(&Role::FloorPlan) {
         let problem = format!("it has no target on {}: give --target", params.target_topic);
         return Err(FileError::new(bag.path(), problem).into());
     }
 
-    let mut player = Player::new(fleet, survey, Clock::of(has(&Role::Clock), example), target);
+    let (clock, sources) =
+        (Clock::of(has(&Role::Clock), example), Sources::new(has(&Role::FloorPlan)));
+    let mut player = Player::new(fleet, survey, clock, sources);
+    if let Some(target) = target {
+        player.replace_targets(target).map_err(|error| FileError::new(bag.path(), error))?;
+    }
     for (agent, name) in params.robots.iter().enumerate() {
         let params = Params { robots: params.robots.clone(), ..options.tuning.for_robot(name)? };
         player.start(name, params, has(&Role::Command { agent }))?;

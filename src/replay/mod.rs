@@ -88,7 +88,7 @@ pub fn replay(bag: &Bag, options: &Options) -> Result<Outcome, ReplayError> {
 }
 
 fn replay_journals(bag: &Bag, options: &Options, fleet: &mut Fleet) -> Result<(), ReplayError> {
-    let mut replacement = None;
+    let mut replacement: Option<(Arc<Target>, Arc<Target>)> = None;
     bag.read_journals(|agent, mut step| {
         match &mut step {
             Step::Start { name, params } => *params = options.tuning.over(params.clone(), name)?,
@@ -96,10 +96,14 @@ fn replay_journals(bag: &Bag, options: &Options, fleet: &mut Fleet) -> Result<()
                 *params = options.tuning.over(params.clone(), fleet.name(agent))?;
             }
             Step::Event(_, Event::Target(target)) => {
-                if replacement.is_none() {
-                    replacement = given_target(bag, options, &target.frame)?;
+                // Built once for each of the bag's targets, not once for each agent.
+                if replacement.as_ref().is_none_or(|(old, _)| !Arc::ptr_eq(old, target)) {
+                    let given = given_target(bag, options, &target.frame)?;
+                    replacement = given.map(|given| {
+                        (target.clone(), Arc::new(given.on(target.floor_plan.clone())))
+                    });
                 }
-                replacement.iter().for_each(|given| target.clone_from(given));
+                replacement.iter().for_each(|(_, given)| target.clone_from(given));
             }
             _ => {}
         }
@@ -109,12 +113,8 @@ fn replay_journals(bag: &Bag, options: &Options, fleet: &mut Fleet) -> Result<()
 }
 
 /// The target of `options`, in `frame` unless the parameter `frame` names another.
-fn given_target(
-    bag: &Bag,
-    options: &Options,
-    frame: &str,
-) -> Result<Option<Arc<Target>>, FileError> {
+fn given_target(bag: &Bag, options: &Options, frame: &str) -> Result<Option<Target>, FileError> {
     let frame = options.tuning.target_frame().unwrap_or_else(|| frame.into());
-    let target = options.target.clone().map(|grid| Target::new(frame, grid).map(Arc::new));
+    let target = options.target.clone().map(|grid| Target::new(frame, grid));
     target.transpose().map_err(|error| FileError::new(bag.path(), format!("its target: {error}")))
 }

@@ -4,7 +4,6 @@
 //! message as it was logged, ticks at its recorded commands, and has its plan at once.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use super::ReplayError;
 use super::clock::Clock;
@@ -15,6 +14,7 @@ use crate::density::{Grid, Target};
 use crate::files::bag::{Decoded, Kind, Message, Step, decode};
 use crate::motion::Twist;
 use crate::params::Params;
+use crate::target::{Refusal, Sources};
 
 /// Commands are not compared at first: the robot may have been under way when recording began.
 const WARM_UP: Time = 2_000_000_000;
@@ -39,6 +39,7 @@ pub(super) struct Player<'a, 'b> {
     warm_ups: HashMap<usize, (Time, Time)>,
     /// Latched messages, which are logged before a simulated clock shows itself.
     waiting: Vec<Event>,
+    sources: Sources,
     /// The frame of the target that takes the place of the bag's.
     given_frame: Option<String>,
     /// The first for each topic.
@@ -46,12 +47,11 @@ pub(super) struct Player<'a, 'b> {
 }
 
 impl<'a, 'b> Player<'a, 'b> {
-    /// `target` takes the place of the bag's.
     pub fn new(
         fleet: &'a mut Fleet<'b>,
         survey: &'a Survey,
         clock: Clock,
-        target: Option<Arc<Target>>,
+        sources: Sources,
     ) -> Self {
         Self {
             fleet,
@@ -60,10 +60,27 @@ impl<'a, 'b> Player<'a, 'b> {
             clock,
             timers: Vec::new(),
             warm_ups: HashMap::new(),
-            given_frame: target.as_ref().map(|target| target.frame.clone()),
-            waiting: Vec::from_iter(target.map(Event::Target)),
+            sources,
+            given_frame: None,
+            waiting: Vec::new(),
             complaints: Vec::new(),
         }
+    }
+
+    /// Uses `target` in place of the bag's.
+    pub fn replace_targets(&mut self, target: Target) -> Result<(), Refusal> {
+        self.given_frame = Some(target.frame.clone());
+        self.take_grid(&Role::Target, target.frame, target.grid)
+    }
+
+    fn take_grid(&mut self, role: &Role, frame: String, grid: Grid) -> Result<(), Refusal> {
+        let take =
+            if *role == Role::Target { Sources::take_target } else { Sources::take_floor_plan };
+        if take(&mut self.sources, frame, grid)? {
+            self.waiting.retain(|event| !matches!(event, Event::Target(_)));
+            self.waiting.extend(self.sources.target().cloned().map(Event::Target));
+        }
+        Ok(())
     }
 
     pub fn start(
@@ -146,16 +163,14 @@ impl<'a, 'b> Player<'a, 'b> {
                     is_static: *is_static,
                 }));
             }
-            (Role::Target, Decoded::Grid { frame, layout, cells })
-                if self.given_frame.is_none() =>
-            {
+            (Role::Target, _) if self.given_frame.is_some() => {}
+            (Role::Target | Role::FloorPlan, Decoded::Grid { frame, layout, cells }) => {
                 let grid = Grid::new(layout, cells.iter().map(|cell| *cell as i8).collect());
-                match grid.and_then(|grid| Target::new(frame, grid)) {
-                    Ok(target) => {
-                        self.waiting.retain(|event| !matches!(event, Event::Target(_)));
-                        self.waiting.push(Event::Target(Arc::new(target)));
-                    }
-                    Err(error) => self.complain(message, &format!("a target was skipped: {error}")),
+                if let Err(error) = grid
+                    .map_err(Refusal::from)
+                    .and_then(|grid| self.take_grid(role, frame.into(), grid))
+                {
+                    self.complain(message, &format!("a grid was skipped: {error}"));
                 }
             }
             (Role::Enable, Decoded::Bool(is_enabled)) => {

@@ -130,7 +130,9 @@ impl Score {
         }
         Ok([self.first, self.last].map(|moment| {
             let Moment { target, params, positions } = moment?;
-            let solved = Planner::default().evaluate(&target.density, &params, &positions);
+            let mut planner = Planner::default();
+            planner.set_floor_plan(target.floor_plan.clone());
+            let solved = planner.evaluate(&target.density, &params, &positions);
             let warn = |error| warnings.push(format!("an objective is missing: {error}"));
             solved.map(|solved| solved.objective).map_err(warn).ok()
         }))

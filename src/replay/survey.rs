@@ -25,6 +25,7 @@ pub(super) enum Role {
     Transforms { robot: Option<String>, is_static: bool },
     Command { agent: usize },
     Target,
+    FloorPlan,
     Enable,
     Clock,
 }
@@ -87,6 +88,7 @@ pub(super) fn role(topic: &Topic, params: &Params) -> Option<(Kind, Role)> {
         }
         Kind::Twist | Kind::TwistStamped if last == "cmd_vel" => Role::Command { agent: owner? },
         Kind::OccupancyGrid if name == bare(&params.target_topic) => Role::Target,
+        Kind::OccupancyGrid if name == bare(&params.map_topic) => Role::FloorPlan,
         Kind::Bool if name == "coverage/enable" => Role::Enable,
         Kind::Clock if name == "clock" => Role::Clock,
         _ => return None,

@@ -11,8 +11,8 @@ use super::separation::{Troughs, least_separation};
 use super::tables::{Table, as_text};
 use super::thinned::Thinned;
 use super::{REPORT, ReportError, RobotSample, page, prepare};
-use crate::coverage::{Planner, SolveError};
-use crate::density::{Grid, Point, Target};
+use crate::coverage::{Planner, SolveError, unreachable_warning};
+use crate::density::{Point, Target};
 use crate::params::{DriveModel, Params};
 
 const TRAJECTORY: &str = "trajectory.csv";
@@ -30,6 +30,8 @@ pub struct Summary {
     pub initial_objective: Option<f64>,
     /// At the last sample. `None` if that was not solved.
     pub final_objective: Option<f64>,
+    /// The share of the target that no robot could reach at the last sample.
+    pub unreachable: f64,
     /// The least distance between two robots' centres at any sample.
     pub min_separation: Option<f64>,
     /// The greatest speed at any sample.
@@ -94,18 +96,22 @@ impl RunLog {
         })
     }
 
-    /// The target from `seconds` on.
+    /// The target and its floor plan from `seconds` on.
     pub fn target(&mut self, seconds: f64, target: Arc<Target>) {
-        if self.target.as_ref().is_none_or(|old| old.grid != target.grid) {
-            self.playback.target(self.forwards(seconds), &target.grid);
-            self.target = Some(target);
-            self.scored = None;
+        let (time, old) = (self.forwards(seconds), self.target.as_deref());
+        if old.is_some_and(|old| old.is_like(&target)) {
+            return;
         }
-    }
-
-    /// The floor plan from `seconds` on.
-    pub fn floor_plan(&mut self, seconds: f64, grid: &Grid) {
-        self.playback.floor_plan(self.forwards(seconds), grid);
+        if old.is_none_or(|old| old.grid != target.grid) {
+            self.playback.target(time, &target.grid);
+        }
+        let old_walls = old.and_then(|old| Some(old.floor_plan.as_ref()?.grid()));
+        if let Some(walls) = target.floor_plan.as_ref().filter(|new| old_walls != Some(new.grid()))
+        {
+            self.playback.floor_plan(time, walls.grid());
+        }
+        self.planner.set_floor_plan(target.floor_plan.clone());
+        (self.target, self.scored) = (Some(target), None);
     }
 
     /// The whole fleet at `seconds`, in the order of its names. Call it every control period.
@@ -159,6 +165,7 @@ impl RunLog {
         summary.warnings.extend(self.failures.map(|(count, time, error)| {
             format!("the objective is missing at {count} samples, first at {time} s: {error}")
         }));
+        summary.warnings.extend(unreachable_warning(summary.unreachable));
         let path = self.dir.join(SUMMARY);
         let text = format!("{:#}\n", json!(summary));
         std::fs::write(&path, text).map_err(ReportError::at(&path))?;
@@ -206,6 +213,7 @@ impl RunLog {
         let mut cells = Vec::new().into_iter();
         match result {
             Ok(solved) => {
+                self.summary.unreachable = solved.unreachable;
                 self.objective_table.row((now.time, solved.objective))?;
                 self.objectives.offer(now.index, 0, [now.time, solved.objective]);
                 cells = self.planner.cells().into_iter();

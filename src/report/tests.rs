@@ -123,8 +123,9 @@ fn a_thousand_restless_robots_on_noisy_maps_fit_in_ten_megabytes() {
     let (dir, mut log) = start(&Vec::from_iter((0..1000).map(|k| format!("{k:<<400}"))));
     let small = target(grid(8, || 100));
     for _ in 0..2 {
-        log.target(0.0, target(grid(768, || random.random_range(0..=100))));
-        log.floor_plan(0.0, &grid(1024, || [-1, 0, 100][random.random_range(0..3)]));
+        let walls = crate::FloorPlan::new(grid(1024, || [-1, 0, 100][random.random_range(0..3)]));
+        let noise = Target::new("map", grid(768, || random.random_range(0..=100))).unwrap();
+        log.target(0.0, Arc::new(noise.on(Some(Arc::new(walls.unwrap())))));
     }
     log.target(0.0, small);
     // The frames are fullest just before they are halved.

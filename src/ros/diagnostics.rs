@@ -6,6 +6,7 @@ use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::node::Name;
 use crate::agent::{State, Status, StopCause};
+use crate::coverage::unreachable_warning;
 
 pub const TOPIC: Name = Name { name: "/diagnostics", parameter: "target.topic" };
 
@@ -26,7 +27,8 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
     let cause =
         around.waiting_for.map(String::from).or(status.stop.as_ref().map(|c| c.to_string()));
     let state = if around.waiting_for.is_some() { State::Stopped } else { status.state };
-    let warnings = [around.warnings, absences(&status.missing)].concat();
+    let mut warnings = [around.warnings, absences(&status.missing)].concat();
+    warnings.extend(unreachable_warning(status.unreachable));
 
     use StopCause::{AwaitingTeammate, Disabled, NoPose, NoTarget, NoTransform, Stuck};
     let level = match &status.stop {

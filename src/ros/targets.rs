@@ -1,6 +1,5 @@
-//! Getting the target from the map service and from its topic, away from the control loop.
+//! Getting the target and the floor plan from the map service and their topics, away from the control loop.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use futures::stream::{self, BoxStream, FuturesUnordered};
@@ -12,8 +11,9 @@ use tokio::sync::{mpsc, watch};
 use super::messages::from_grid_message;
 use super::node::{LATCHED, Name, Node, RELIABLE};
 use super::process::Failure;
-use crate::density::{GridError, Target};
+
 use crate::params::{ParamError, Params};
+use crate::target::{Refusal, Sources};
 
 const FIRST_RETRY: Duration = Duration::from_secs(1);
 const LAST_RETRY: Duration = Duration::from_secs(4);
@@ -21,16 +21,22 @@ const LAST_RETRY: Duration = Duration::from_secs(4);
 /// What is known of the target.
 #[derive(Clone, Default)]
 pub struct News {
-    /// The last good one.
-    pub target: Option<Arc<Target>>,
-    /// Why the newest grid was refused, if it was.
-    pub refusal: Option<String>,
+    /// The last good grids.
+    pub sources: Sources,
+    /// Why the newest target and the newest floor plan were refused, if they were.
+    pub refusals: [Option<String>; 2],
 }
 
-/// Asks `target.service` until it has a target, and follows `target.topic` for ever.
+#[derive(Clone, Copy)]
+enum Kind {
+    Target,
+    FloorPlan,
+}
+
+/// Asks `target.service` until it has a target, and follows `target.topic` and `map.topic` for ever.
 pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<News>, Failure> {
-    let (service, topic) = (params.target_service.clone(), params.target_topic.clone());
-    if service.is_empty() && topic.is_empty() {
+    let Params { target_service: service, target_topic: topic, map_topic, .. } = params.clone();
+    if service.is_empty() && topic.is_empty() && map_topic.is_empty() {
         let problem = "and 'target.topic' are both empty: give one";
         return Err(ParamError::new("target.service", problem).into());
     }
@@ -38,32 +44,28 @@ pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<News>,
     if !service.is_empty() {
         replies = ask(node.client(Name { name: &service, parameter: "target.service" })?);
     }
-    // While a large grid loads, r2r's short queue would drop the newest of those that follow.
-    let (queue, mut published) = mpsc::unbounded_channel();
-    if !topic.is_empty() {
-        let topic = Name { name: &topic, parameter: "target.topic" };
-        // Without the second, a publisher that does not latch would be ignored without a word.
-        let grids =
-            stream::select(node.subscribe(topic, LATCHED)?, node.subscribe(topic, RELIABLE)?);
-        tokio::spawn(grids.for_each(move |grid| std::future::ready(_ = queue.send(grid))));
-    }
+    let mut targets = listen(node, Name { name: &topic, parameter: "target.topic" })?;
+    let mut floor_plans = listen(node, Name { name: &map_topic, parameter: "map.topic" })?;
 
-    let (sender, news) = watch::channel(News::default());
+    let (sender, news) =
+        watch::channel(News { sources: Sources::new(!map_topic.is_empty()), ..News::default() });
     tokio::spawn(async move {
         loop {
-            let mut grids = Vec::new();
+            let (mut grids, mut plans) = (Vec::new(), Vec::new());
             let mut known = sender.borrow().clone();
-            let source = tokio::select! {
+            let (kind, grids, source) = tokio::select! {
                 biased;
-                1.. = published.recv_many(&mut grids, usize::MAX) => topic.clone(),
-                Some(grid) = replies.next(), if known.target.is_none() => {
-                    grids.push(grid);
-                    service.clone()
+                1.. = targets.recv_many(&mut grids, usize::MAX) => (Kind::Target, grids, topic.clone()),
+                Some(grid) = replies.next(), if !known.sources.has_target_grid() => {
+                    (Kind::Target, vec![grid], service.clone())
+                }
+                1.. = floor_plans.recv_many(&mut plans, usize::MAX) => {
+                    (Kind::FloorPlan, plans, map_topic.clone())
                 }
                 else => std::future::pending().await,
             };
             let load = move || {
-                known.take_newest(grids, &source);
+                known.take_newest(kind, grids, &source);
                 known
             };
             let Ok(known) = tokio::task::spawn_blocking(load).await else { return };
@@ -73,30 +75,46 @@ pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<News>,
     Ok(news)
 }
 
+/// The grids on a topic; none if its name is empty.
+fn listen(node: &mut Node, topic: Name) -> Result<mpsc::UnboundedReceiver<OccupancyGrid>, Failure> {
+    // While a large grid loads, r2r's short queue would drop the newest of those that follow.
+    let (queue, published) = mpsc::unbounded_channel();
+    if !topic.name.is_empty() {
+        // Without the second, a publisher that does not latch would be ignored without a word.
+        let grids =
+            stream::select(node.subscribe(topic, LATCHED)?, node.subscribe(topic, RELIABLE)?);
+        tokio::spawn(grids.map(move |grid| queue.send(grid)).for_each(async |_| {}));
+    }
+    Ok(published)
+}
+
 impl News {
     /// Takes the newest usable grid.
-    fn take_newest(&mut self, grids: Vec<OccupancyGrid>, source: &str) {
-        let earlier = self.refusal.take();
+    fn take_newest(&mut self, kind: Kind, grids: Vec<OccupancyGrid>, source: &str) {
+        let mut refusal = None;
         for grid in grids.into_iter().rev() {
-            match self.take(grid, source) {
+            match self.take(kind, grid, source) {
                 Ok(()) => break,
                 Err(error) => {
-                    self.refusal.get_or_insert(format!("refused the grid from {source}: {error}"));
+                    refusal.get_or_insert(format!("refused the grid from {source}: {error}"));
                 }
             }
         }
-        if let Some(refusal) = self.refusal.as_ref().filter(|_| self.refusal != earlier) {
-            log!(Warn, "{refusal}");
+        if let Some(new) = refusal.as_ref().filter(|_| refusal != self.refusals[kind as usize]) {
+            log!(Warn, "{new}");
         }
+        self.refusals[kind as usize] = refusal;
     }
 
-    fn take(&mut self, message: OccupancyGrid, source: &str) -> Result<(), GridError> {
+    fn take(&mut self, kind: Kind, message: OccupancyGrid, source: &str) -> Result<(), Refusal> {
         let (frame, grid) = from_grid_message(message)?;
-        if self.target.as_ref().is_none_or(|old| old.frame != frame || old.grid != grid) {
-            let target = Target::new(frame, grid)?;
-            let (width, height) = (target.grid.layout().width, target.grid.layout().height);
-            log!(Info, "target from {source}: {width} x {height} pixels in '{}'", target.frame);
-            self.target = Some(Arc::new(target));
+        let (width, height) = (grid.layout().width, grid.layout().height);
+        let (name, is_new) = match kind {
+            Kind::Target => ("target", self.sources.take_target(frame.clone(), grid)?),
+            Kind::FloorPlan => ("floor plan", self.sources.take_floor_plan(frame.clone(), grid)?),
+        };
+        if is_new {
+            log!(Info, "{name} from {source}: {width} x {height} pixels in '{frame}'");
         }
         Ok(())
     }

@@ -7,6 +7,8 @@ mod starts;
 #[cfg(test)]
 mod tests;
 mod trial;
+#[cfg(test)]
+mod walled_tests;
 mod world;
 
 pub use ideal::IdealFleet;

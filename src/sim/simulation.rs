@@ -90,6 +90,11 @@ impl Simulation {
     /// One control period: poses arrive, agents command, bodies move.
     pub fn step(&mut self, observer: &mut impl Observer) {
         let (now, news) = (self.now, std::mem::take(&mut self.news));
+        for event in &news {
+            if let Event::Target(target) = event {
+                self.world.set_floor_plan(target.floor_plan.clone());
+            }
+        }
         self.world.measure();
         let arrivals = self.world.arrivals();
         let mut beacons = self.radio.as_mut().map(|radio| radio.deliver(now, &mut self.world));

@@ -26,6 +26,10 @@ fn target(holds: impl Fn(Point) -> bool) -> Arc<Target> {
     Arc::new(Target::new("map", Grid::new(MAP, cells).unwrap()).unwrap())
 }
 
+fn evenly(map: Layout) -> Target {
+    Target::new("map", Grid::new(map, vec![1; map.width * map.height]).unwrap()).unwrap()
+}
+
 fn spot(x: f64, y: f64) -> Arc<Target> {
     target(|at| (at - Point::new(x, y)).amax() < 0.2)
 }
@@ -180,7 +184,7 @@ fn a_robot_that_is_fenced_in_says_that_it_is_stuck() {
 #[test]
 fn a_robot_that_waits_its_turn_in_a_packed_start_is_not_stuck() {
     let params = Params { proximal_scheme: Scheme::Frozen, ..exact(DriveModel::Differential) };
-    let starts = start_poses(&MAP, 30, &params, 0).unwrap();
+    let starts = start_poses(&target(|_| true), 30, &params, 0).unwrap();
     let robots = named(starts.iter().map(|pose| (pose.position.x, pose.position.y, pose.yaw)));
     let mut fleet = Simulation::new(target(|_| true), &robots, &params, 0).unwrap();
     for _ in 0..400 {
@@ -270,12 +274,12 @@ fn a_base_accelerates_within_its_limits_and_stops_without_commands() {
 fn starts_are_inside_the_map_and_apart_or_refused() {
     let map = Layout { width: 9, height: 60, origin: Pose::new(5.0, -2.0, 1.0), ..MAP };
     for (seed, count) in (1..=28).enumerate() {
-        let starts = start_poses(&map, count, &Params::default(), seed as u64).unwrap();
+        let starts = start_poses(&evenly(map), count, &Params::default(), seed as u64).unwrap();
         assert_eq!(starts.len(), count);
         assert!(min_separation(starts.iter().map(|pose| pose.position)) > 0.39);
         let mut pixels = starts.iter().map(|pose| map.to_pixels(pose.position));
         assert!(pixels.all(|at| (1.5..7.5).contains(&at.x) && (1.5..58.5).contains(&at.y)));
     }
-    let refusal = start_poses(&map, 29, &Params::default(), 0).unwrap_err();
+    let refusal = start_poses(&evenly(map), 29, &Params::default(), 0).unwrap_err();
     assert!(refusal.to_string().contains("only 28 robots"));
 }

@@ -132,7 +132,7 @@ impl Trial {
     pub fn run(&self) -> Result<Outcome, Failure> {
         let (targets, jump_time) = self.targets()?;
         let (first, last) = (&targets[0], &targets[targets.len() - 1]);
-        let starts = start_poses(first.grid.layout(), self.robots, &self.params, self.seed)?;
+        let starts = start_poses(first, self.robots, &self.params, self.seed)?;
         let robots: Vec<_> = (1..).map(|i| format!("robot{i}")).zip(starts).collect();
         let mut fleet = Simulation::new(first.clone(), &robots, &self.params, self.seed)?;
         let ideal = self.ideal(&targets, fleet.positions())?;

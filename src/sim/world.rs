@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -9,6 +10,7 @@ use rand_pcg::Pcg64Mcg;
 
 use crate::agent::{Time, nanoseconds, seconds};
 use crate::density::{Point, Pose, wrap_angle};
+use crate::floor::FloorPlan;
 use crate::motion::{Body, Limits, Twist};
 use crate::params::{ParamError, Params};
 
@@ -33,7 +35,8 @@ struct Robot {
     outages: Vec<Range<f64>>,
 }
 
-/// Bodies with the limits of `drive.*` and the faults of `sim.*`. They pass through each other.
+/// Bodies with the limits of `drive.*` and the faults of `sim.*`. They pass through each other,
+/// but not through walls.
 #[derive(Clone, Debug)]
 pub struct World {
     robots: Vec<Robot>,
@@ -43,6 +46,8 @@ pub struct World {
     in_flight: VecDeque<Measurement>,
     random: Pcg64Mcg,
     min_separation: f64,
+    floor_plan: Option<Arc<FloorPlan>>,
+    wall_contacts: u64,
 }
 
 impl World {
@@ -69,8 +74,14 @@ impl World {
             span: None,
             in_flight: VecDeque::new(),
             random: Pcg64Mcg::seed_from_u64(seed),
+            floor_plan: None,
+            wall_contacts: 0,
             min_separation: min_separation(robots.iter().map(|(_, pose)| pose.position)),
         })
+    }
+
+    pub fn set_floor_plan(&mut self, floor_plan: Option<Arc<FloorPlan>>) {
+        self.floor_plan = floor_plan;
     }
 
     fn now(&self) -> Time {
@@ -102,8 +113,16 @@ impl World {
             let robot = &mut self.robots[index];
             let left = watchdog - seconds(then - robot.commanded_at);
             let driven = if has_failed { 0.0 } else { left.clamp(0.0, elapsed) };
+            let before = robot.body.pose.position;
             robot.body.advance(robot.command, &limits, driven);
             robot.body.advance(Twist::default(), &limits, elapsed - driven);
+            if self.floor_plan.as_ref().is_some_and(|walls| {
+                runs_into(walls, before, robot.body.pose.position, self.params.safety_radius)
+            }) {
+                (robot.body.pose.position, robot.body.velocity.linear) =
+                    (before, Default::default());
+                self.wall_contacts += 1;
+            }
         }
         self.span = Some((start, now));
         let separation = min_separation(self.robots.iter().map(|robot| robot.body.pose.position));
@@ -146,10 +165,20 @@ impl World {
         self.robots.iter().map(|robot| &robot.body)
     }
 
+    /// How often a wall has stopped a body.
+    pub fn wall_contacts(&self) -> u64 {
+        self.wall_contacts
+    }
+
     /// The least distance between two true positions so far; infinite for a lone robot.
     pub fn min_separation(&self) -> f64 {
         self.min_separation
     }
+}
+
+/// Whether a body presses into a wall. One that starts in a wall may leave it.
+fn runs_into(walls: &FloorPlan, from: Point, to: Point, radius: f64) -> bool {
+    walls.distance_to_wall(to, radius) < walls.distance_to_wall(from, radius) - 1e-9
 }
 
 /// The distance of the closest pair; infinite if there is none.

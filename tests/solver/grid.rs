@@ -17,7 +17,7 @@ fn floor(width: f64, height: f64, is_wall: impl Fn(f64, f64) -> bool) -> Arc<Flo
     let cells = (0..width * height)
         .map(|k| if is_wall(centre(k % width), centre(k / width)) { 100 } else { 0 });
     let layout = Layout { width, height, resolution: 0.05, origin: Pose::default() };
-    Arc::new(FloorPlan::new("map", Grid::new(layout, cells.collect()).unwrap()).unwrap())
+    Arc::new(FloorPlan::new(Grid::new(layout, cells.collect()).unwrap()).unwrap())
 }
 
 /// A planner for the floor, and the target that covers it evenly.

@@ -5,6 +5,7 @@ mod common;
 mod failure;
 mod flow;
 mod replay;
+mod scene;
 mod simulate;
 mod step;
 
@@ -15,6 +16,7 @@ use clap::error::ErrorKind;
 
 pub(crate) use common::{Common, warn};
 pub(crate) use failure::Failure;
+pub(crate) use scene::Scene;
 
 /// Spreads ground robots over a target density. Needs no ROS.
 #[derive(Parser)]

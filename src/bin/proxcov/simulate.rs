@@ -8,7 +8,7 @@ use clap::ArgGroup;
 use indicatif::ProgressBar;
 use proximal_coverage::internal::agent::{Agent, Event, Status, StopCause, Time};
 use proximal_coverage::internal::files::bag::{Pace, Recorder, Track};
-use proximal_coverage::internal::files::{read_positions, read_target};
+use proximal_coverage::internal::files::read_positions;
 use proximal_coverage::internal::motion::Twist;
 use proximal_coverage::internal::params::MAX_ROBOTS;
 use proximal_coverage::internal::report::{REPORT, RobotSample, RunLog, Summary};
@@ -18,7 +18,7 @@ use proximal_coverage::internal::sim::{
 use proximal_coverage::{DriveModel, Params, Planner, Point, Pose, Target};
 use serde::Serialize;
 
-use crate::{Common, Failure, warn};
+use crate::{Common, Failure, Scene, warn};
 
 /// Every agent tracks every robot, so memory grows with the square of the fleet.
 const MAX_AGENTS: usize = 2000;
@@ -30,13 +30,12 @@ const MAX_STEPS: u64 = 1_000_000_000;
 #[command(group(ArgGroup::new("fleet").required(true)))]
 #[command(group(ArgGroup::new("length").required(true)))]
 pub struct Args {
-    /// A Nav2 map YAML, a YAML of Gaussians and polygons, or a CSV of samples
-    #[arg(long, value_name = "FILE")]
-    target: PathBuf,
+    #[command(flatten)]
+    scene: Scene,
     /// A CSV of starts: x, y, and optionally yaw and name
     #[arg(long, value_name = "FILE", group = "fleet")]
     positions: Option<PathBuf>,
-    /// Start this many robots packed into a corner of the map
+    /// Start this many robots packed into a corner of the target, or the largest area of --map
     #[arg(long, value_name = "N", group = "fleet")]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=MAX_ROBOTS as u64))]
     robots: Option<u64>,
@@ -111,9 +110,7 @@ impl Setup {
                 return Err(Failure::input(problem));
             }
         };
-        let grid = Common::accept(read_target(&args.target)?);
-        let in_file = |error| Failure::input(format!("{}: {error}", args.target.display()));
-        let target = Arc::new(Target::new("map", grid).map_err(in_file)?);
+        let target = args.scene.read(&params)?;
         let robots = match &args.positions {
             Some(path) => read_positions(path)?,
             None => packed_fleet(args, &target, &params)?,
@@ -143,7 +140,7 @@ fn packed_fleet(
     params: &Params,
 ) -> Result<Vec<(String, Pose)>, Failure> {
     let count = args.robots.unwrap_or_default() as usize;
-    let poses = start_poses(target.grid.layout(), count, params, args.seed)
+    let poses = start_poses(target, count, params, args.seed)
         .map_err(|error| Failure::input(format!("--robots: {error}")))?;
     let name = |index: usize| match params.robots.len() == count {
         true => params.robots[index].trim_matches('/').to_owned(),
@@ -165,6 +162,7 @@ fn run_ideal(args: &Args, setup: &Setup) -> Result<RunLog, Failure> {
         warn("ideal robots have no faults, so the 'sim.*' parameters are not used");
     }
     let (mut log, mut planner) = (setup.open_log(args)?, Planner::parallel());
+    planner.set_floor_plan(target.floor_plan.clone());
     let mut points: Vec<Point> = robots.iter().map(|(_, pose)| pose.position).collect();
     let (mut before, mut fleet) = (points.clone(), IdealFleet::default());
     for step in ProgressBar::new(steps + 1).wrap_iter(0..=*steps) {
@@ -236,6 +234,9 @@ fn run_agents(args: &Args, setup: &Setup) -> Result<(RunLog, Vec<Status>), Failu
     bag.map(Recorder::finish).transpose().map_err(Failure::failed)?;
     if *steps > 0 {
         warn_of_stops(setup, &fleet);
+    }
+    if fleet.world().wall_contacts() > 0 {
+        warn(format!("walls stopped a robot in {} periods", fleet.world().wall_contacts()));
     }
     Ok((log, fleet.agents().map(Agent::status).collect()))
 }

@@ -4,18 +4,18 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use proximal_coverage::internal::files::{read_positions, read_target};
+use proximal_coverage::internal::coverage::unreachable_warning;
+use proximal_coverage::internal::files::read_positions;
 use proximal_coverage::internal::sim::IdealFleet;
-use proximal_coverage::{Density, Planner, Point};
+use proximal_coverage::{Planner, Point};
 use serde::Serialize;
 
-use crate::{Common, Failure, warn};
+use crate::{Common, Failure, Scene, warn};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A Nav2 map, a YAML of Gaussians and polygons, or a CSV of sample points
-    #[arg(long, value_name = "FILE")]
-    target: PathBuf,
+    #[command(flatten)]
+    scene: Scene,
     /// A CSV with the robots' x and y
     #[arg(long, value_name = "FILE")]
     positions: PathBuf,
@@ -50,15 +50,17 @@ struct Solve {
 pub fn run(args: Args) -> Result<(), Failure> {
     let params = args.common.params()?;
     params.warnings().iter().for_each(warn);
-    let target = Density::from_grid(&Common::accept(read_target(&args.target)?))?;
+    let target = args.scene.read(&params)?;
     let fleet = read_positions(&args.positions)?;
     let positions: Vec<Point> = fleet.iter().map(|(_, pose)| pose.position).collect();
 
     let mut planner = Planner::parallel();
+    planner.set_floor_plan(target.floor_plan.clone());
     let start = Instant::now();
-    let now = planner.evaluate(&target, &params, &positions)?;
+    let now = planner.evaluate(&target.density, &params, &positions)?;
     let seconds = start.elapsed().as_secs_f64();
-    let next = IdealFleet::default().step(&mut planner, &target, &params, &positions)?;
+    unreachable_warning(now.unreachable).iter().for_each(warn);
+    let next = IdealFleet::default().step(&mut planner, &target.density, &params, &positions)?;
 
     let robots =
         fleet.into_iter().zip(&now.robots).zip(next).map(|(((name, pose), share), next)| Robot {

@@ -13,6 +13,7 @@ use super::beacon::BeaconEntry;
 use crate::agent::{Event, Time};
 use crate::density::{Grid, GridError, Layout, Pose, Target};
 use crate::files::error::{Outcome, Problem};
+use crate::floor::FloorPlan;
 use crate::params::{Params, Value};
 
 /// Raise it when an entry changes its meaning, or a new one must not be skipped.
@@ -23,6 +24,7 @@ pub(super) const JOURNAL_TOPIC: &str = "/coverage/journal";
 pub(super) const COMMAND_TOPIC: &str = "/cmd_vel";
 
 pub(super) const TARGET_TOPIC: &str = "/target_density";
+pub(super) const FLOOR_PLAN_TOPIC: &str = "/map";
 
 /// A journal's first message. Each later one is a list of [`Line`]s.
 #[derive(Serialize, Deserialize)]
@@ -56,6 +58,8 @@ pub(super) enum Entry {
     },
     Beacon(BeaconEntry),
     Target(Placement),
+    /// A target and its floor plan.
+    WalledTarget(Placement, Placement),
     Parameters(Settings),
     Enable(bool),
     /// The outstanding plan arrived. A replay solves it again.
@@ -75,7 +79,10 @@ impl Entry {
                 Self::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
             Event::Beacon(beacon) => Self::Beacon(beacon.as_ref().into()),
-            Event::Target(target) => Self::Target(Placement::of(&target.frame, &target.grid)),
+            Event::Target(target) => match Placement::of_both(&target) {
+                (placement, None) => Self::Target(placement),
+                (placement, Some(walls)) => Self::WalledTarget(placement, walls),
+            },
             Event::Parameters(params) => Self::Parameters(Settings::of(&params)),
             Event::Enable(is_enabled) => Self::Enable(is_enabled),
             Event::Plan(_) => Self::Plan,
@@ -93,7 +100,10 @@ impl Entry {
                 Event::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
             Self::Beacon(entry) => Event::Beacon(Arc::new(entry.into())),
-            Self::Target(placement) => Event::Target(grids.target(placement)?),
+            Self::Target(placement) => Event::Target(grids.target((placement, None))?),
+            Self::WalledTarget(placement, walls) => {
+                Event::Target(grids.target((placement, Some(walls)))?)
+            }
             Self::Parameters(settings) => Event::Parameters(settings.params()?),
             Self::Enable(is_enabled) => Event::Enable(is_enabled),
             Self::Plan | Self::Tick => return Ok(None),
@@ -110,6 +120,11 @@ pub(super) struct Placement {
 }
 
 impl Placement {
+    fn of_both(target: &Target) -> (Self, Option<Self>) {
+        let walls = target.floor_plan.as_ref().map(|plan| Self::of(&target.frame, plan.grid()));
+        (Self::of(&target.frame, &target.grid), walls)
+    }
+
     fn of(frame: &str, grid: &Grid) -> Self {
         let layout = grid.layout();
         Self { frame: frame.into(), resolution: layout.resolution, origin: reals(layout.origin) }
@@ -139,10 +154,19 @@ impl Grids {
         )
     }
 
-    fn target(&mut self, placement: Placement) -> Outcome<Arc<Target>> {
+    fn target(&mut self, placements: (Placement, Option<Placement>)) -> Outcome<Arc<Target>> {
         let target = match self.target.take() {
-            Some(built) if Placement::of(&built.frame, &built.grid) == placement => built,
-            _ => Arc::new(Target::new(&placement.frame, self.place(TARGET_TOPIC, &placement)?)?),
+            Some(built) if Placement::of_both(&built) == placements => built,
+            _ => {
+                let (target, walls) = placements;
+                let walls = walls.map(|walls| {
+                    FloorPlan::new(self.place(FLOOR_PLAN_TOPIC, &walls)?).map(Arc::new)
+                });
+                Arc::new(
+                    Target::new(&target.frame, self.place(TARGET_TOPIC, &target)?)?
+                        .on(walls.transpose()?),
+                )
+            }
         };
         Ok(Arc::clone(self.target.insert(target)))
     }

@@ -8,7 +8,8 @@ use serde::Serialize;
 use super::decode::Transform;
 use super::encode::{self, Encoded};
 use super::journal::{
-    COMMAND_TOPIC, Entry, FORMAT, Heading, JOURNAL_TOPIC, Line, Settings, TARGET_TOPIC,
+    COMMAND_TOPIC, Entry, FLOOR_PLAN_TOPIC, FORMAT, Heading, JOURNAL_TOPIC, Line, Settings,
+    TARGET_TOPIC,
 };
 use super::output::Output;
 use crate::agent::{Event, Time};
@@ -109,6 +110,12 @@ impl Scribe {
                 // Lines that wait may refer to the grid before this one.
                 self.write_journals()?;
                 self.target = Some(Arc::clone(target));
+                if let Some(plan) = &target.floor_plan {
+                    self.write(
+                        FLOOR_PLAN_TOPIC,
+                        encode::grid(self.now, &target.frame, plan.grid()),
+                    )?;
+                }
                 self.write(TARGET_TOPIC, encode::grid(self.now, &target.frame, &target.grid))
             }
             Event::Enable(is_enabled) => {

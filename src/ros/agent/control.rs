@@ -19,6 +19,7 @@ use crate::ros::diagnostics::{self, Circumstances};
 use crate::ros::node::{Node, publish};
 use crate::ros::process::Failure;
 use crate::ros::targets::News;
+use crate::target::grid_frame;
 
 /// How long subscribers have to find `cmd_vel` before their absence is a warning.
 const DISCOVERY: Duration = Duration::from_secs(2);
@@ -103,8 +104,8 @@ impl Control {
             Input::Beacon(beacon) if self.agent.hears(&beacon) => self.tell(Event::Beacon(beacon)),
             Input::Beacon(_) => {}
             Input::Target(news) => {
-                let place = |news: &News| news.target.as_ref().map(Arc::as_ptr);
-                if let Some(target) = news.target.clone()
+                let place = |news: &News| news.sources.target().map(Arc::as_ptr);
+                if let Some(target) = news.sources.target().cloned()
                     && place(&news) != place(&self.news)
                 {
                     self.tell(Event::Target(target));
@@ -166,9 +167,8 @@ impl Control {
         };
         let entry = diagnostics::describe(&self.robot, &status, around);
         self.voice.diagnose(self.clock.now().unwrap_or(0), entry);
-        if let Some(target) = &self.news.target {
-            let frame = Some(target.frame.trim_start_matches('/')).filter(|it| !it.is_empty());
-            let (frame, params) = (frame.unwrap_or("map"), self.agent.params());
+        if let Some(target) = self.news.sources.target() {
+            let (frame, params) = (grid_frame(&target.frame), self.agent.params());
             self.voice.draw(|| markers::draw(&self.robot, frame, &status, params));
         }
     }
@@ -176,6 +176,9 @@ impl Control {
     fn waiting_for(&self) -> Option<&'static str> {
         if self.clock.now().is_none() {
             Some("no /clock yet, and 'use_sim_time' is true")
+        } else if !self.agent.params().map_topic.is_empty() && self.news.sources.target().is_none()
+        {
+            Some("no floor plan yet on 'map.topic'")
         } else if !self.switch.is_listening() {
             None
         } else if self.switch.has_pose() {
@@ -186,7 +189,7 @@ impl Control {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.news.refusal.clone());
+        let mut warnings = Vec::from_iter(self.news.refusals.iter().flatten().cloned());
         let stamped = self.agent.params().drive_stamped;
         if self.has_type_clash {
             let ours = if stamped { "TwistStamped" } else { "Twist" };

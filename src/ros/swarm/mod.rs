@@ -1,5 +1,6 @@
 //! `swarm_sim`: a [`World`] that takes each robot's `cmd_vel` and publishes its pose.
 
+mod files;
 mod scribe;
 mod starts;
 
@@ -22,10 +23,10 @@ use super::node::{Inputs, NEWEST, Name, Node, RELIABLE, publish};
 use super::parameters::{self, Given};
 use super::poses::{self, bare};
 use super::process::{self, Failure, Shutdown};
-use super::{density_server, targets};
+use super::targets;
 use crate::agent::{Time, seconds};
 use crate::density::Target;
-use crate::files::FileError;
+
 use crate::motion::Twist;
 use crate::params::{DriveModel, ParamError, Params};
 use crate::report::RobotSample;
@@ -58,14 +59,16 @@ async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> R
     let use_sim_time = given.use_sim_time()?;
     let frame = given.text("frame", "The frame of the poses.", "map")?;
     let target = given.text("target", "A target file, for packed starts and the report.", "")?;
+    let floor_plan =
+        given.text("floor_plan", "A Nav2 map of walls, published on 'map.topic'.", "")?;
     let positions = given.text("positions", "A CSV of start poses.", "")?;
     let seed = given.whole("seed", "Decides packed starts, noise and losses.")?;
     let out = given.text("out", "A folder for the report; empty writes none.", "")?;
     let stop_at_rest = given.flag("stop_at_rest", "Whether to exit once the fleet rests.")?;
 
-    let target = (!target.is_empty()).then(|| load(&target, &frame)).transpose()?;
+    let target = files::load(&target, &floor_plan, &frame)?;
     let starts = match positions.as_str() {
-        "" => starts::packed(target.as_ref(), &params, seed)?,
+        "" => starts::packed(target.as_deref(), &params, seed)?,
         path => starts::from_file(Path::new(path), &params.robots)?,
     };
     let world =
@@ -77,6 +80,7 @@ async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> R
     let senders = params.robots.iter().map(|robot| poses::advertise(&mut node, &params, robot));
     let senders = senders.collect::<Result<_, _>>()?;
     let clock = use_sim_time.then(|| node.raw.create_publisher("/clock", RELIABLE)).transpose()?;
+    let _floor_plan = files::publish_floor_plan(&mut node, &params, target.as_deref())?;
     let mut news = targets::follow(&mut node, &params)?;
     let scribe = (!out.is_empty()).then(|| Scribe::start(Path::new(&out), &params)).transpose()?;
     let mut inbox = inputs.spin(node, |_| None)?;
@@ -98,14 +102,13 @@ async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> R
         clock,
         scribe,
     };
-    target.into_iter().for_each(|target| _ = swarm.note(Note::Target(Arc::new(target))));
+    swarm.retarget(target);
     while !(stop_at_rest && seconds(swarm.elapsed - swarm.last_motion) >= REST) {
         tokio::select! {
             biased;
             () = shutdown.requested() => break,
             Ok(()) = news.changed() => {
-                let target = news.borrow_and_update().target.clone();
-                target.into_iter().for_each(|target| _ = swarm.note(Note::Target(target)));
+                swarm.retarget(news.borrow_and_update().sources.target().cloned());
             }
             _ = steps.tick() => {
                 if !swarm.step(step) {
@@ -115,12 +118,10 @@ async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> R
             inputs = inbox.next() => inputs.into_iter().for_each(|input| swarm.take(input)),
         }
     }
+    if swarm.world.wall_contacts() > 0 {
+        log!(Warn, "walls stopped a robot in {} steps", swarm.world.wall_contacts());
+    }
     swarm.scribe.map_or(Ok(()), Scribe::finish)
-}
-
-fn load(path: &str, frame: &str) -> Result<Target, FileError> {
-    let grid = density_server::load(path)?;
-    Target::new(frame, grid).map_err(|error| FileError::new(Path::new(path), error))
 }
 
 fn subscribe(node: &mut Node, params: &Params) -> Result<Inputs<Input>, Failure> {
@@ -168,6 +169,13 @@ impl Swarm {
                     self.accounts[index] = account;
                 }
             }
+        }
+    }
+
+    fn retarget(&mut self, target: Option<Arc<Target>>) {
+        if let Some(target) = target {
+            self.world.set_floor_plan(target.floor_plan.clone());
+            self.note(Note::Target(target));
         }
     }
 

@@ -27,6 +27,6 @@ pub fn from_file(path: &Path, robots: &[String]) -> Result<Vec<Pose>, FileError>
 pub fn packed(target: Option<&Target>, params: &Params, seed: u64) -> Result<Vec<Pose>, Failure> {
     let problem = "or 'target' is required: give a CSV of x,y or a target to start in";
     let target = target.ok_or_else(|| ParamError::new("positions", problem))?;
-    let poses = start_poses(target.grid.layout(), params.robots.len(), params, seed);
+    let poses = start_poses(target, params.robots.len(), params, seed);
     poses.map_err(|error| Failure::BadInput(format!("parameter 'robots': {error}")))
 }

@@ -27,9 +27,10 @@ impl Scene {
         let grid = Grid::new(map, (0..2500).map(cell).collect()).unwrap();
         let params =
             Params { objective: Objective::Balanced, neighbors_range: 2.5, ..Params::default() };
-        let starts = start_poses(&map, count, &params, 1).unwrap();
+        let target = Arc::new(Target::new("map", grid).unwrap());
+        let starts = start_poses(&target, count, &params, 1).unwrap();
         let robots = (0..).map(|robot| format!("r{robot}")).zip(starts).collect();
-        Self { target: Arc::new(Target::new("map", grid).unwrap()), robots, params }
+        Self { target, robots, params }
     }
 
     /// An even square on which the robots end a metre apart.

@@ -2,25 +2,6 @@
 
 use super::{Grid, GridError, Layout, Point, Pose, Vector};
 
-/// What a fleet should cover, and the frame that it is given in.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Target {
-    /// The ROS frame.
-    pub frame: String,
-    /// The grid as it was received.
-    pub grid: Grid,
-    /// The grid, scaled to mass 1.
-    pub density: Density,
-}
-
-impl Target {
-    /// Tabulates the grid, at a cost that follows its pixels.
-    pub fn new(frame: impl Into<String>, grid: Grid) -> Result<Self, GridError> {
-        Ok(Self { frame: frame.into(), density: Density::from_grid(&grid)?, grid })
-    }
-}
-
 /// Integrals along a row, from its start to the left side of a pixel.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Prefix {
