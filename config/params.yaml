@@ -21,6 +21,9 @@
       service: /density_server/map
       topic: /target_density
 
+    map:
+      topic: ""                 # A floor plan, such as /map. See docs/buildings.md.
+
     pose:
       type: pose_stamped        # Or pose_with_covariance, odometry or tf. With AMCL, use tf.
       topic: "/{robot}/pose"
