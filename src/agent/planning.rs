@@ -20,6 +20,9 @@ const STEP_TIME: f64 = 0.4;
 /// Rounds in which a robot on local information may reach its goal. Faster, it outruns the weights.
 const LEAST_ROUNDS: f64 = 12.0;
 
+/// Plans for one problem that may lead across plateaus. Teammates might never follow.
+const CROSSINGS: u32 = 30;
+
 /// A proximal step to solve, on any thread.
 #[derive(Clone, Debug)]
 pub struct PlanRequest {
@@ -29,32 +32,31 @@ pub struct PlanRequest {
     robot: usize,
     /// Set when the robot knows only its neighbours.
     round: Option<Round>,
+    may_look_ahead: bool,
 }
 
 impl PlanRequest {
     /// Solves it. Give each agent a planner of its own, which keeps its warm start.
     pub fn solve<F: Functional>(&self, planner: &mut Planner<F>) -> PlanResult {
-        if let Some(round) = &self.round {
-            if let Err(error) = self.params.check_floor_plan(self.target.floor_plan.is_some()) {
-                let outcome = Err(SolveError::Input(error.to_string()));
-                return PlanResult { from: round.position, outcome, claim: None };
-            }
-            let (plan, claim) = round.solve(&self.target.density, &self.params);
-            return PlanResult { from: round.position, outcome: Ok(plan), claim: Some(claim) };
+        let Self { target, params, positions, robot, .. } = self;
+        if let Err(error) = params.check_floor_plan(target.floor_plan.is_some()) {
+            return self.answer(Err(SolveError::Input(error.to_string())));
         }
-        planner.set_floor_plan(self.target.floor_plan.clone());
-        let outcome = planner.plan(&self.target.density, &self.params, &self.positions, self.robot);
-        PlanResult { from: self.positions[self.robot], outcome, claim: None }
+        if let Some(round) = &self.round {
+            let (plan, claim) = round.solve(&target.density, params);
+            return PlanResult { claim: Some(claim), ..self.answer(Ok(plan)) };
+        }
+        planner.set_floor_plan(target.floor_plan.clone());
+        let mut answer = self.answer(planner.plan(&target.density, params, positions, *robot));
+        if self.may_look_ahead && answer.outcome.is_ok() {
+            answer.far_side =
+                planner.look_ahead(&target.density, params, positions).map(|fleet| fleet[*robot]);
+        }
+        answer
     }
 
-    /// The answer of a solve that failed.
-    #[cfg(test)]
-    pub(super) fn fail(&self, why: &str) -> PlanResult {
-        PlanResult {
-            from: self.positions[self.robot],
-            outcome: Err(SolveError::Input(why.into())),
-            claim: None,
-        }
+    pub(super) fn answer(&self, outcome: Result<Plan, SolveError>) -> PlanResult {
+        PlanResult { from: self.positions[self.robot], outcome, claim: None, far_side: None }
     }
 }
 
@@ -64,6 +66,8 @@ pub struct PlanResult {
     from: Point,
     outcome: Result<Plan, SolveError>,
     claim: Option<Claim>,
+    /// The robot's place on the far side of a plateau.
+    far_side: Option<Point>,
 }
 
 /// The last plan, and what it was asked for.
@@ -78,6 +82,7 @@ pub struct Planning {
     /// Whether it has changed since the last answer.
     is_provisional: bool,
     interval: f64,
+    crossings: u32,
     pub tolerance: Tolerance,
     pub plan: Option<Plan>,
     pub goal: Option<Goal>,
@@ -123,7 +128,7 @@ impl Planning {
         let threshold = 1.5 * self.tolerance.get(now, noise);
         let mut places = sharers.iter().zip(&self.asked_for);
         if !is_same_problem {
-            self.tolerance = Tolerance::default();
+            (self.tolerance, self.crossings) = (Tolerance::default(), 0);
         } else if self.failure.is_none()
             && places.all(|((_, track), (_, at))| (track.steady - at).norm() <= threshold)
         {
@@ -138,6 +143,7 @@ impl Planning {
             positions,
             robot,
             round: None,
+            may_look_ahead: self.crossings < CROSSINGS,
         })
     }
 
@@ -154,7 +160,14 @@ impl Planning {
         }
         (self.asked_at, self.is_outstanding, self.is_outdated) = (Some(now), true, false);
         let (target, params, positions) = (target.clone(), params.clone(), vec![round.position]);
-        Some(PlanRequest { target, params, positions, robot: 0, round: Some(round) })
+        Some(PlanRequest {
+            target,
+            params,
+            positions,
+            robot: 0,
+            round: Some(round),
+            may_look_ahead: false,
+        })
     }
 
     /// Whether the rounds have moved the goal by more than `noise` explains since it last said so.
@@ -180,6 +193,9 @@ impl Planning {
         self.failure = result.outcome.as_ref().err().cloned();
         self.plan = result.outcome.ok();
         self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan, params));
+        if let Some((far_side, goal)) = result.far_side.zip(self.goal.as_mut()) {
+            (goal.point, self.crossings) = (far_side, self.crossings + 1);
+        }
         if let Some((claim, goal)) = result.claim.zip(self.goal.as_mut()) {
             self.claim = Arc::new(claim);
             goal.urgency = goal.urgency.min(params.rate / LEAST_ROUNDS);

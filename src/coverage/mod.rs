@@ -6,6 +6,7 @@ mod flow;
 mod functional;
 mod kernel;
 mod local;
+mod lookout;
 mod objective;
 mod planner;
 mod proximal;

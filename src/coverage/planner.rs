@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::domain::Domain;
+use super::lookout::Lookout;
 use super::proximal::{Minimum, Problem};
 use super::{Evaluation, Functional, Share, TransportCost};
 use crate::density::{Density, Point, Polygon, Vector};
@@ -51,6 +52,7 @@ pub struct Planner<F = TransportCost> {
     here: F,
     /// Follows the positions after the last plan, and how far that lay from its first pass.
     ahead: Option<(F, Vector)>,
+    lookout: Lookout,
     floor_plan: Option<Arc<FloorPlan>>,
     parallel: bool,
 }
@@ -73,7 +75,13 @@ impl Planner {
 impl<F: Functional> Planner<F> {
     /// A planner for an objective of your own.
     pub fn new(functional: F) -> Self {
-        Self { here: functional, ahead: None, floor_plan: None, parallel: false }
+        Self {
+            here: functional,
+            ahead: None,
+            lookout: Lookout::default(),
+            floor_plan: None,
+            parallel: false,
+        }
     }
 
     /// Measures distances around the walls of a floor plan, or with `None` on open ground.
@@ -150,6 +158,20 @@ impl<F: Functional> Planner<F> {
                 Domain::Open { .. } => None,
             },
         })
+    }
+
+    /// Where the fleet's steps lead if it is on a plateau of the objective, on open ground.
+    pub(crate) fn look_ahead(
+        &mut self,
+        target: &Density,
+        params: &Params,
+        positions: &[Point],
+    ) -> Option<Vec<Point>> {
+        if self.floor_plan.is_some() {
+            return None;
+        }
+        // The plan stands without it.
+        self.lookout.look(&mut self.here, target, params, positions).ok()?
     }
 
     /// Every robot's step from the same positions, solved to tolerance.

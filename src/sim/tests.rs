@@ -47,6 +47,19 @@ fn named(starts: impl IntoIterator<Item = (f64, f64, f64)>) -> Vec<(String, Pose
     starts.into_iter().enumerate().map(robot).collect()
 }
 
+#[test]
+fn a_pair_across_a_strip_leaves_the_saddle_and_lines_up_along_it() {
+    // Across a strip of 2.4 m × 2 m the pair is nearly at rest, and 24 % above its optimum.
+    let strip = target(|at| at.x.abs() < 1.2 && at.y.abs() < 1.0);
+    let robots = named([(0.005, -0.5, 0.0), (-0.005, 0.5, 0.0)]);
+    let mut fleet = Simulation::new(strip, &robots, &exact(DriveModel::Holonomic), 0).unwrap();
+    while fleet.seconds() < 90.0 {
+        fleet.step(&mut ());
+    }
+    let ends = fleet.positions();
+    assert!((ends[0].x - ends[1].x).abs() > 1.0, "{ends:?}");
+}
+
 /// All robots but the first fail after half a second, before they are allowed to move.
 fn among_wrecks(goal: Arc<Target>, robots: &[(String, Pose)], mut params: Params) -> Simulation {
     params.sim_failures = robots[1..].iter().map(|(name, _)| format!("{name}@0.5")).collect();

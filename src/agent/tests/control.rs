@@ -104,7 +104,7 @@ fn a_plan_that_fails_stops_the_robot_until_one_succeeds() {
     let mut bench = Bench::under_way();
     bench.tell(rectangle("map", 6));
     let request = bench.agent.tick(bench.now).request.unwrap();
-    bench.tell(Event::Plan(request.fail("no answer")));
+    bench.tell(Event::Plan(request.answer(Err(crate::SolveError::Input("no answer".into())))));
     bench.assert_stops(StopCause::PlanFailed("no answer".into()));
     bench.drive(10, &[]);
     bench.assert_resumes();
