@@ -49,8 +49,8 @@ fn named(starts: impl IntoIterator<Item = (f64, f64, f64)>) -> Vec<(String, Pose
 
 #[test]
 fn a_pair_across_a_strip_leaves_the_saddle_and_lines_up_along_it() {
-    // Across a strip of 2.4 m × 2 m the pair is nearly at rest, and 24 % above its optimum.
-    let strip = target(|at| at.x.abs() < 1.2 && at.y.abs() < 1.0);
+    // Across a strip of 2.6 m × 2 m the pair is nearly at rest, and 36 % above its optimum.
+    let strip = target(|at| at.x.abs() < 1.3 && at.y.abs() < 1.0);
     let robots = named([(0.005, -0.5, 0.0), (-0.005, 0.5, 0.0)]);
     let mut fleet = Simulation::new(strip, &robots, &exact(DriveModel::Holonomic), 0).unwrap();
     while fleet.seconds() < 90.0 {

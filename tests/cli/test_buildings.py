@@ -8,7 +8,6 @@ import pytest
 from PIL import Image
 
 
-
 @pytest.fixture
 def rooms(tmp_path):
     """Three rooms of 3 m square in a row. A door joins the first two, and the last is shut."""

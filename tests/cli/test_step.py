@@ -23,7 +23,9 @@ def test_step_gives_the_reference_answer_in_input_order(proxcov):
     found = proxcov.json(*STEP, "-p", "objective:=balanced")
     assert found["objective"] == pytest.approx(expected["objective"], rel=1e-5)
     assert found["solver"]["mass_error"] <= 1e-6
-    for robot, centroid, ahead in zip(found["robots"], expected["centroids"], expected["next"], strict=True):
+    for robot, centroid, ahead in zip(
+        found["robots"], expected["centroids"], expected["next"], strict=True
+    ):
         assert math.dist(robot["centroid"], centroid) < 1e-4
         assert math.dist(robot["next"], ahead) < 1e-3
         pull = [0.2 * (x - c) for x, c in zip(robot["position"], centroid, strict=True)]
@@ -37,7 +39,16 @@ def test_a_step_beyond_the_proven_bound_gets_a_warning(proxcov):
 
 @pytest.mark.parametrize(
     "setting",
-    ["proximal.step:=1e-6", "proximal.step:=1e6", "kernel.bandwidth:=1e-6", "kernel.bandwidth:=1e3", "kernel.points:=1", "kernel.points:=2", "cost_exponent:=1.001", "cost_exponent:=4"],
+    [
+        "proximal.step:=1e-6",
+        "proximal.step:=1e6",
+        "kernel.bandwidth:=1e-6",
+        "kernel.bandwidth:=1e3",
+        "kernel.points:=1",
+        "kernel.points:=2",
+        "cost_exponent:=1.001",
+        "cost_exponent:=4",
+    ],
 )
 @pytest.mark.parametrize("scheme", ["agent", "frozen", "joint", "gradient"])
 def test_extreme_settings_still_give_a_step_on_the_map(proxcov, scheme, setting):
@@ -49,7 +60,10 @@ def test_step_needs_something_to_cover(proxcov):
     assert "--target" in proxcov.refusal("step", "--positions", CASE / "positions.csv")
 
 
-@pytest.mark.parametrize(("scheme", "rate"), [("proximal", 1 / 1.25), ("linearised", 0.75), ("continuous", math.exp(-0.25))])
+@pytest.mark.parametrize(
+    ("scheme", "rate"),
+    [("proximal", 1 / 1.25), ("linearised", 0.75), ("continuous", math.exp(-0.25))],
+)
 def test_a_gaussian_flows_to_its_shifted_copy_at_each_schemes_rate(proxcov, tmp_path, scheme, rate):
     initial, target = gaussian(tmp_path / "a.yaml", 4.5, 1), gaussian(tmp_path / "b.yaml", 5.5, 1)
     found = proxcov.json(
@@ -64,7 +78,8 @@ def test_the_seed_decides_the_particles(proxcov, tmp_path):
     initial, target = gaussian(tmp_path / "a.yaml", 3, 0.5), gaussian(tmp_path / "b.yaml", 6, 1)
     flow = ("flow", "--initial", initial, "--target", target, "--particles", 50, "--out")
     first, again, other = (
-        proxcov.json(*flow, tmp_path / f"out{k}", "--seed", seed)["distances"] for k, seed in enumerate([1, 1, 2])
+        proxcov.json(*flow, tmp_path / f"out{k}", "--seed", seed)["distances"]
+        for k, seed in enumerate([1, 1, 2])
     )
     assert first == again != other
     assert first == sorted(first, reverse=True)
