@@ -24,6 +24,7 @@ FLEET_TOPICS = (
     "/coverage/_stopped",
     "/coverage/enable",
     "/coverage/markers",
+    "/coverage/neighbors",
     "/diagnostics",
     "/target_density",
     "/tf",
