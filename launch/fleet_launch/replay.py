@@ -78,7 +78,7 @@ def plan(given: Arguments, reader: Reader) -> tuple[list[Node], list[str]]:
         others.append(nodes.density_server(given, {}, namespace=PREFIX, remappings=remappings))
         parameters["target.topic"] = "/target_density"
         topics = [topic for topic in topics if topic != "/target_density"]
-    elif in_file["target.topic"] not in topics:
+    elif in_file["target.topic"] not in topics and not in_file["map.topic"]:
         raise BadArgument("target", f"the bag has no {in_file['target.topic']}: give a target file")
 
     def agent(name: str) -> Node:

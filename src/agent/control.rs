@@ -10,10 +10,10 @@ use super::planning::Planning;
 use super::reckoning::Reckoning;
 use super::track::Reading;
 use super::{Beacon, Event, PlanRequest, State, Status, StopCause, Time};
-use crate::density::{Pose, Target, Vector};
+use crate::density::{Pose, Vector};
 use crate::motion::{Limits, Pilot, Progress, Rules, Surroundings, Twist, filter};
 use crate::params::{DriveModel, ParamError, Params};
-use crate::target::grid_frame;
+use crate::target::{Target, grid_frame};
 
 /// What an agent decides at one tick.
 #[derive(Clone, Debug)]

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{Beacon, PlanResult};
-use crate::density::{Pose, Target};
+use crate::density::Pose;
 use crate::params::Params;
+use crate::target::Target;
 
 /// Nanoseconds on the node's clock.
 pub type Time = i64;

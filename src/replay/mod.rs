@@ -16,11 +16,12 @@ pub use comparison::{Comparison, Difference};
 use self::comparison::Comparer;
 use self::fleet::Fleet;
 use crate::agent::Event;
-use crate::density::{Grid, Target};
+use crate::density::Grid;
 use crate::files::bag::{Bag, Step, is_journal};
 use crate::files::{FileError, Tuning};
 use crate::params::ParamError;
 use crate::report::ReportError;
+use crate::target::Target;
 
 /// The tolerance for a bag of plain topics, which cannot say when an agent heard or planned.
 pub const FOREIGN_TOLERANCE: f64 = 0.1;

@@ -10,11 +10,11 @@ use super::clock::Clock;
 use super::fleet::Fleet;
 use super::survey::{Role, Survey};
 use crate::agent::{Event, Time, nanoseconds};
-use crate::density::{Grid, Target};
+use crate::density::Grid;
 use crate::files::bag::{Decoded, Kind, Message, Step, decode};
 use crate::motion::Twist;
 use crate::params::Params;
-use crate::target::{Refusal, Sources};
+use crate::target::{Refusal, Sources, Target};
 
 /// Commands are not compared at first: the robot may have been under way when recording began.
 const WARM_UP: Time = 2_000_000_000;

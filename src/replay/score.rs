@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::coverage::Planner;
-use crate::density::{Point, Target};
+use crate::density::Point;
 use crate::motion::Twist;
 use crate::params::Params;
 use crate::report::{ReportError, RobotSample, RunLog, Table, as_text};
+use crate::target::Target;
 
 const COMMANDS: &str = "commands.csv";
 const COLUMNS: [&str; 8] =

@@ -12,8 +12,9 @@ use super::tables::{Table, as_text};
 use super::thinned::Thinned;
 use super::{REPORT, ReportError, RobotSample, page, prepare};
 use crate::coverage::{Planner, SolveError, unreachable_warning};
-use crate::density::{Point, Target};
+use crate::density::Point;
 use crate::params::{DriveModel, Params};
+use crate::target::Target;
 
 const TRAJECTORY: &str = "trajectory.csv";
 const OBJECTIVE: &str = "objective.csv";

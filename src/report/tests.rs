@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 use tempfile::{TempDir, tempdir};
 
 use super::*;
-use crate::density::{Grid, Layout, Target};
+use crate::density::{Grid, Layout};
 use crate::params::{Objective, Params};
+use crate::target::Target;
 
 fn grid(side: usize, cell: impl FnMut() -> i8) -> Grid {
     let resolution = 1.0 / side as f64;

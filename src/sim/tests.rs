@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::agent::{Event, State, StopCause, Time};
-use crate::density::{Grid, Layout, Point, Pose, Target};
+use crate::density::{Grid, Layout, Point, Pose};
 use crate::motion::Twist;
 use crate::params::{DriveModel, Objective, Params, Scheme};
+use crate::target::Target;
 
 const DRIVES: [DriveModel; 2] = [DriveModel::Differential, DriveModel::Holonomic];
 const MAP: Layout = Layout {

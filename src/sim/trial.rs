@@ -8,8 +8,9 @@ use rand_pcg::Pcg64Mcg;
 use super::{Simulation, min_separation, start_poses};
 use crate::agent::{Event, State, StopCause};
 use crate::coverage::Planner;
-use crate::density::{Grid, Layout, Point, Pose, Target};
+use crate::density::{Grid, Layout, Point, Pose};
 use crate::params::{DriveModel, Objective, Params, Scheme};
+use crate::target::Target;
 
 /// Seconds for which no robot may move before the fleet counts as at rest.
 const REST: f64 = 20.0;

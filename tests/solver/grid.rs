@@ -161,6 +161,12 @@ fn robots_cut_off_from_each_other_cover_their_own_areas_and_the_rest_is_reported
         for (share, mass) in found.robots.iter().zip([4.0 / 6.0, 1.0 / 6.0, 1.0 / 6.0]) {
             assert_close(share.mass, mass, 0.02);
         }
+        let area = |corners: &Vec<Point>| {
+            (0..corners.len())
+                .map(|k| corners[k].coords.perp(&corners[(k + 1) % corners.len()].coords) / 2.0)
+                .sum::<f64>()
+        };
+        assert_close(planner.cells()[0].iter().map(area).sum(), 16.0, 0.05);
         assert!((found.robots[0].centroid - Point::new(2.0, 2.0)).norm() < 1e-3);
     }
     let elsewhere = square(3.0, 4, |_, _| 1.0);

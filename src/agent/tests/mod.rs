@@ -8,9 +8,10 @@ use std::sync::Arc;
 
 use super::{Agent, Event, PlanRequest, State, StopCause, Time};
 use crate::coverage::Planner;
-use crate::density::{Grid, Layout, Point, Pose, Target};
+use crate::density::{Grid, Layout, Point, Pose};
 use crate::motion::Twist;
 use crate::params::{DriveModel, Objective, Params};
+use crate::target::Target;
 
 const PERIOD: Time = 100_000_000;
 const SECOND: Time = 10 * PERIOD;

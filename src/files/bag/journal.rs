@@ -11,10 +11,11 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::beacon::BeaconEntry;
 use crate::agent::{Event, Time};
-use crate::density::{Grid, GridError, Layout, Pose, Target};
+use crate::density::{Grid, GridError, Layout, Pose};
 use crate::files::error::{Outcome, Problem};
 use crate::floor::FloorPlan;
 use crate::params::{Params, Value};
+use crate::target::Target;
 
 /// Raise it when an entry changes its meaning, or a new one must not be skipped.
 pub(super) const FORMAT: u32 = 1;

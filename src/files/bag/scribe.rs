@@ -13,10 +13,10 @@ use super::journal::{
 };
 use super::output::Output;
 use crate::agent::{Event, Time};
-use crate::density::Target;
 use crate::files::FileError;
 use crate::motion::Twist;
 use crate::params::Params;
+use crate::target::Target;
 
 /// A journal's message ends at a tick, or else at this many lines.
 const MAX_LINES: usize = 4096;

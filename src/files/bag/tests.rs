@@ -8,11 +8,12 @@ use super::output::Output;
 use super::recorder::QUEUE_LENGTH;
 use super::*;
 use crate::agent::Event;
-use crate::density::{Grid, Layout, Pose, Target, Vector};
+use crate::density::{Grid, Layout, Pose, Vector};
 use crate::files::FileError;
 use crate::files::tests::{Scratch, assert_refused, damaged, seeded};
 use crate::motion::Twist;
 use crate::params::Params;
+use crate::target::Target;
 
 fn target(value: i8) -> Event {
     let layout =

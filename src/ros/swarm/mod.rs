@@ -25,7 +25,7 @@ use super::poses::{self, bare};
 use super::process::{self, Failure, Shutdown};
 use super::targets;
 use crate::agent::{Time, seconds};
-use crate::density::Target;
+use crate::target::Target;
 
 use crate::motion::Twist;
 use crate::params::{DriveModel, ParamError, Params};

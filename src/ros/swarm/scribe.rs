@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
-use crate::density::Target;
 use crate::params::Params;
 use crate::report::{REPORT, ReportError, RobotSample, RunLog, Summary};
 use crate::ros::process::Failure;
+use crate::target::Target;
 
 /// Seconds between lines of progress.
 const PROGRESS: f64 = 2.0;

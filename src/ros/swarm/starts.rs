@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use crate::density::{Pose, Target};
+use crate::density::Pose;
 use crate::files::{FileError, read_positions};
 use crate::params::{ParamError, Params};
 use crate::ros::poses::bare;
 use crate::ros::process::Failure;
 use crate::sim::start_poses;
+use crate::target::Target;
 
 /// Rows go to `robots` by name where the file names every one of them, and else in order.
 pub fn from_file(path: &Path, robots: &[String]) -> Result<Vec<Pose>, FileError> {

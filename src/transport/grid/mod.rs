@@ -7,6 +7,7 @@
 mod assignment;
 mod frozen;
 mod ground;
+mod mosaic;
 mod patches;
 mod solver;
 mod weights;

@@ -1,6 +1,7 @@
 //! Cuts a target into small patches of known mass, centre and spread.
 
-use crate::density::{Density, Layout, Point, Polygon, Vector};
+use super::mosaic::Mosaic;
+use crate::density::{Density, Layout, Point, Vector};
 use crate::floor::Roadmap;
 
 /// A piece of the target that lies in one square, and on one side of any wall.
@@ -12,14 +13,12 @@ pub struct Patch {
     pub variance: f64,
     /// The roadmap's node, or on open ground the block.
     pub node: usize,
-    /// The corner and side of its square, in pixels.
-    square: (Point, f64),
 }
 
 #[derive(Debug)]
 pub struct Patches {
-    layout: Layout,
     pub list: Vec<Patch>,
+    pub mosaic: Mosaic,
 }
 
 /// The squares that patches start from: the roadmap's nodes, or else a plain grid over the target.
@@ -114,48 +113,37 @@ impl Patches {
         let (mut list, mut splits) = (Vec::new(), Vec::new());
         for (node, mass) in masses.iter().enumerate() {
             let across = (mass / total * wanted as f64).sqrt().round().max(1.0) as usize;
-            let (corner, side) = (blocks.corner(node), blocks.side / across as f64);
-            splits.push((list.len(), across, corner));
-            list.extend((0..across * across).map(|k| {
-                let square =
-                    (corner + Vector::new((k % across) as f64, (k / across) as f64) * side, side);
-                Patch { mass: 0.0, centre: Point::origin(), variance: 0.0, node, square }
-            }));
+            splits.push((list.len(), across, blocks.corner(node)));
+            list.resize(
+                list.len() + across * across,
+                Patch { mass: 0.0, centre: Point::origin(), variance: 0.0, node },
+            );
         }
-        blocks.for_each_sample(density, wanted, |block, place, mass, side| {
-            let (first, across, corner) = splits[block];
+        let square = |block: usize, place: Point| {
+            let (first, across, corner): (usize, usize, Point) = splits[block];
             let index = (place - corner)
                 .map(|c| ((c / blocks.side * across as f64) as usize).min(across - 1));
-            let patch = &mut list[first + index.y * across + index.x];
-            let offset = place - patch.square.0;
+            first + index.y * across + index.x
+        };
+        blocks.for_each_sample(density, wanted, |block, place, mass, side| {
+            let (patch, offset) = (&mut list[square(block, place)], place - splits[block].2);
             patch.mass += mass;
             patch.centre += mass * offset;
             patch.variance += mass * (offset.norm_squared() + side * side / 6.0);
         });
-        list.retain(|patch| patch.mass > 1e-12 * total);
+
+        let has_mass = |patch: &Patch| patch.mass > 1e-12 * total;
+        let mut kept = 0..;
+        let numbers: Vec<Option<usize>> =
+            list.iter().map(|patch| has_mass(patch).then(|| kept.next())?).collect();
+        list.retain(has_mass);
         for patch in &mut list {
             let offset = patch.centre.coords / patch.mass;
             patch.variance = (patch.variance / patch.mass - offset.norm_squared())
                 * blocks.layout.resolution.powi(2);
-            patch.centre = blocks.layout.to_world(patch.square.0 + offset);
+            patch.centre = blocks.layout.to_world(splits[patch.node].2 + offset);
         }
-        Self { layout: blocks.layout, list }
-    }
-
-    /// The squares of the given patches, with those side by side joined into rectangles.
-    pub fn outline(&self, patches: impl Iterator<Item = usize>) -> Vec<Polygon> {
-        let mut squares: Vec<(Point, f64)> = patches.map(|patch| self.list[patch].square).collect();
-        squares.sort_by(|(a, a_side), (b, b_side)| {
-            a.y.total_cmp(&b.y).then(a_side.total_cmp(b_side)).then(a.x.total_cmp(&b.x))
-        });
-        let is_run = |(a, side): &(Point, f64), (b, other): &(Point, f64)| {
-            a.y == b.y && side == other && b.x - a.x < 1.5 * side
-        };
-        let rectangles = squares.chunk_by(is_run).map(|run| {
-            let ((start, side), (last, _)) = (run[0], run[run.len() - 1]);
-            let corners = crate::density::rectangle(Vector::new(last.x - start.x + side, side));
-            corners.iter().map(|corner| self.layout.to_world(start + corner.coords)).collect()
-        });
-        rectangles.collect()
+        let patch_at = |place| numbers[square(blocks.at(place)?, place)];
+        Self { list, mosaic: Mosaic::new(blocks.layout, blocks.side / 2.0, patch_at) }
     }
 }

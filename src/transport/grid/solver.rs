@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::assignment::Portion;
 use super::frozen::{FrozenCost, Load};
 use super::ground::Ground;
 use super::patches::Patches;
@@ -119,13 +120,17 @@ impl GridSolver {
     /// For each robot, the patches of which it got the most in the last answer.
     pub fn cells(&self) -> Vec<Vec<Polygon>> {
         let Some((_, ground)) = &self.ground else { return Vec::new() };
-        let mut owned = vec![Vec::new(); ground.fair_shares.len()];
+        let mut owners = vec![None; ground.patches.list.len()];
+        let robot = |portion: &Portion| portion.site as usize / ground.offsets.len();
         for portions in self.weights.assignment.portions.chunk_by(|a, b| a.patch == b.patch) {
-            if let Some(largest) = portions.iter().max_by(|a, b| a.mass.total_cmp(&b.mass)) {
-                owned[largest.site as usize / ground.offsets.len()].push(largest.patch as usize);
-            }
+            let parts = portions.chunk_by(|a, b| robot(a) == robot(b));
+            let totals = parts.map(|part| {
+                (robot(&part[0]), part.iter().map(|portion| portion.mass).sum::<f64>())
+            });
+            owners[portions[0].patch as usize] =
+                totals.max_by(|a, b| a.1.total_cmp(&b.1)).map(|largest| largest.0);
         }
-        owned.into_iter().map(|patches| ground.patches.outline(patches.into_iter())).collect()
+        ground.patches.mosaic.cells(ground.fair_shares.len(), &owners)
     }
 }
 
