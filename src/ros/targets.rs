@@ -83,7 +83,7 @@ fn listen(node: &mut Node, topic: Name) -> Result<mpsc::UnboundedReceiver<Occupa
         // Without the second, a publisher that does not latch would be ignored without a word.
         let grids =
             stream::select(node.subscribe(topic, LATCHED)?, node.subscribe(topic, RELIABLE)?);
-        tokio::spawn(grids.map(move |grid| queue.send(grid)).for_each(async |_| {}));
+        tokio::spawn(grids.map(move |grid| queue.send(grid).is_ok()).for_each(async |_| {}));
     }
     Ok(published)
 }
