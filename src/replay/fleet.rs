@@ -122,7 +122,12 @@ impl<'a> Fleet<'a> {
             }
             None => (RobotSample { pose: first.pose_of(name), ..RobotSample::default() }, false),
         };
-        Ok(self.score.sample(seconds, first.params(), sample)?)
+        // With `neighbors.range`, a robot can be missing from its own list.
+        let (mut params, name) = (first.params().clone(), self.members[0].name.trim_matches('/'));
+        if params.robots.iter().all(|listed| listed.trim_matches('/') != name) {
+            params.robots.push(name.into());
+        }
+        Ok(self.score.sample(seconds, &params, sample)?)
     }
 
     pub fn finish(mut self) -> Result<Outcome, ReplayError> {

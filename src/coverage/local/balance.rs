@@ -40,7 +40,7 @@ pub fn round(
     let here = window.to_pixels(own.position);
     let mut claim = own.clone();
     claim.tiles = occupancy::merge(density, here, &[heard, &[own]].concat());
-    let heard = agree(&mut claim, heard);
+    agree(&mut claim, heard);
     let territory = territory(density, params, here, &claim);
     if heard.is_empty() {
         // Weights mean something only next to others, and those drift while we are away.
@@ -52,9 +52,11 @@ pub fn round(
     let mut sites = Vec::with_capacity(offsets.len() * (heard.len() + 1));
     for robot in std::iter::once(&claim).chain(heard.iter().copied()) {
         let centre = window.to_pixels(robot.position);
+        // A newcomer is about to take weights like ours.
+        let weighed = if robot.weights.is_empty() { &claim } else { robot };
         sites.extend(offsets.iter().enumerate().map(|(point, offset)| Site {
             place: centre + offset,
-            weight: robot.weight(point) / pixel_area,
+            weight: weighed.weight(point) / pixel_area,
         }));
     }
     let (mut around, points) = (Neighborhood::new(density, territory, sites), offsets.len());
@@ -80,19 +82,15 @@ pub fn round(
     (claim, served, error)
 }
 
-/// Moves the fair mass towards the neighbours', and says whose claims count in this round.
-fn agree<'a>(claim: &mut Claim, heard: &[&'a Claim]) -> Vec<&'a Claim> {
-    let members = Vec::from_iter(heard.iter().copied().filter(|other| !other.weights.is_empty()));
-    let Some(nearest) = members.first() else {
-        // Robots that are all new to each other start from their Voronoi cells.
-        return if claim.weights.is_empty() { heard.to_vec() } else { Vec::new() };
-    };
+/// Moves the fair mass towards the neighbours'. A newcomer starts as its nearest neighbour stands.
+fn agree(claim: &mut Claim, heard: &[&Claim]) {
+    let members = Vec::from_iter(heard.iter().filter(|other| !other.weights.is_empty()));
+    let Some(nearest) = members.first() else { return };
     let mean = members.iter().map(|other| other.fair_mass).sum::<f64>() / members.len() as f64;
     if claim.weights.is_empty() {
         (claim.weights, claim.fair_mass) = (nearest.weights.clone(), mean);
     }
     claim.fair_mass += AGREEMENT * (mean - claim.fair_mass);
-    members
 }
 
 /// The ground that the robot may claim. One that stands far from all mass may claim any.

@@ -108,7 +108,7 @@ fn two_robots_on_an_even_square_find_the_weights_that_halve_it() {
 
 #[test]
 fn spread_robots_find_the_balanced_cells_despite_delay_and_loss() {
-    let (density, params) = (hill(), local(Objective::Balanced, 3.0));
+    let (density, params) = (hill(), local(Objective::Balanced, 4.0));
     let error = centroid_error((&density, &params), &block(&density, 5, 1.2), (3, 0.3));
     assert!(error < 1e-3, "{error}");
 }
@@ -138,6 +138,15 @@ fn overlapping_kernels_find_the_cells_of_kernel_and_not_those_of_balanced() {
 }
 
 #[test]
+fn robots_that_start_together_keep_their_weights_whatever_the_delay() {
+    let (density, params) = (hill(), local(Objective::Balanced, 9.0));
+    for delay in 0..4 {
+        let error = centroid_error((&density, &params), &block(&density, 2, 1.0), (delay, 0.0));
+        assert!(error < 1e-3, "{delay}: {error}");
+    }
+}
+
+#[test]
 fn robots_on_one_spot_step_apart() {
     let density = hill();
     for objective in [Objective::Lloyd, Objective::Balanced, Objective::Kernel] {
@@ -151,8 +160,8 @@ fn robots_on_one_spot_step_apart() {
 #[test]
 fn a_tile_that_nobody_holds_is_forgotten_however_its_news_circles() {
     let (density, outside) = (hill(), Point::new(-1.0, -1.0));
-    let mut claim = Claim::default();
-    claim.tiles = occupancy::merge(&density, Point::new(50.0, 30.0), &[]);
+    let tiles = occupancy::merge(&density, Point::new(50.0, 30.0), &[]);
+    let mut claim = Claim { tiles, ..Claim::default() };
     let ground = |claim: &Claim| {
         let territory = occupancy::territory(&density, Point::new(10.0, 30.0), 10.0, &claim.tiles);
         density.moments(&territory).mass

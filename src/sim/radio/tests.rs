@@ -148,13 +148,17 @@ fn a_network_that_splits_under_way_and_heals_costs_no_collision() {
         let mut scene = Scene::even(24);
         (scene.params.pose_teammate_timeout, scene.params.sim_loss) = (timeout, 0.2);
         let mut fleet = scene.fleet();
-        run_until(&mut fleet, timeout + 5.0);
+        while (fleet.positions()[23] - scene.starts()[23]).norm() < 0.5 {
+            assert!(fleet.seconds() < 60.0);
+            fleet.step(&mut ());
+        }
+        let split_at = fleet.seconds();
         assert!(scene.ratio(&fleet.positions()) > 2.0);
         fleet.split(&sides);
-        run_until(&mut fleet, timeout + 35.0);
+        run_until(&mut fleet, split_at + 30.0);
         assert!(fleet.agents().any(|agent| agent.stop().is_some()));
         fleet.split(&[]);
-        run_until(&mut fleet, timeout + 110.0);
+        run_until(&mut fleet, split_at + 100.0);
         scene.assert_covers(&fleet, 0.05);
     }
 }
