@@ -9,7 +9,7 @@ use super::track::Track;
 use crate::coverage::{Claim, Functional, Plan, Planner, Round, SolveError};
 use crate::density::{Point, Target};
 use crate::motion::Goal;
-use crate::params::{Params, Scheme};
+use crate::params::{Objective, Params, Scheme};
 
 /// The least and most seconds between plans while robots move. The farther the goal, the longer.
 const INTERVAL: (f64, f64) = (1.0, 2.0);
@@ -17,8 +17,9 @@ const INTERVAL: (f64, f64) = (1.0, 2.0);
 /// Seconds in which a robot would reach its proximal point at the speed that it sets off with.
 const STEP_TIME: f64 = 0.4;
 
-/// Rounds in which a robot on local information may reach its goal. Faster, it outruns the weights.
-const LEAST_ROUNDS: f64 = 12.0;
+/// Rounds in which a robot that balances with its neighbours may reach its goal. A faster one
+/// outruns the weights, and the fleet sways between parts of the target for ever.
+const LEAST_ROUNDS: f64 = 36.0;
 
 /// Plans for one problem that may lead across plateaus. Teammates might never follow.
 const CROSSINGS: u32 = 30;
@@ -198,7 +199,9 @@ impl Planning {
         }
         if let Some((claim, goal)) = result.claim.zip(self.goal.as_mut()) {
             self.claim = Arc::new(claim);
-            goal.urgency = goal.urgency.min(params.rate / LEAST_ROUNDS);
+            if params.objective != Objective::Lloyd {
+                goal.urgency = goal.urgency.min(params.rate / LEAST_ROUNDS);
+            }
         }
         let way = self.goal.map_or(0.0, |goal| (goal.point - result.from).norm());
         self.interval = (way / params.drive_max_speed / 3.0).clamp(INTERVAL.0, INTERVAL.1);

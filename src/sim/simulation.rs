@@ -101,14 +101,14 @@ impl Simulation {
         for robot in 0..self.computers.len() {
             let mut events = news.clone();
             events.extend(self.computers[robot].answer.take().map(Event::Plan));
-            events.extend(beacons.iter_mut().flat_map(|all| std::mem::take(&mut all[robot])));
             let followed = arrivals.iter().filter(|it| beacons.is_none() || it.robot == robot);
             for heard in followed.filter(|_| !self.world.loses_message()) {
                 let (robot, frame) = (self.computers[heard.robot].name.clone(), self.frame.clone());
                 events.push(Event::Pose { robot, stamp: heard.stamp, frame, pose: heard.pose });
             }
             let computer = &mut self.computers[robot];
-            for event in events {
+            let heard = beacons.as_mut().map(|all| std::mem::take(&mut all[robot]));
+            for event in events.into_iter().chain(heard.into_iter().flatten().map(Event::Beacon)) {
                 observer.event(robot, now, &event);
                 computer.agent.handle(now, event);
             }

@@ -5,7 +5,6 @@
 //! delay and loss because a cell only shrinks as a neighbour's weight grows.
 //!
 //! Nobody knows the fleet's size, so the fair mass is a consensus that slowly follows the masses.
-//! That also damps the waves in which weights and positions would otherwise chase each other.
 
 use super::Claim;
 use super::cell::{Neighborhood, Served, Site};
@@ -15,11 +14,11 @@ use crate::density::{Density, Point, Polygon, Vector, rectangle};
 use crate::params::{Objective, Params};
 
 /// The share of the way to its balancing weight that a robot goes. All of it would ring.
-const RELAXATION: f64 = 0.7;
+const RELAXATION: f64 = 0.9;
 
 /// The shares of the way that the fair mass goes to the neighbours' mean, and to the robot's mass.
 const AGREEMENT: f64 = 0.8;
-const TRACKING: f64 = 0.02;
+const TRACKING: f64 = 0.01;
 
 /// A territory must hold this many fair masses, or no weight might fill the robot's cell.
 const ROOM: f64 = 1.25;

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::World;
-use crate::agent::{Beacon, Event, Time, nanoseconds};
+use crate::agent::{Beacon, Time, nanoseconds};
 use crate::density::Point;
 use crate::params::Params;
 
@@ -47,7 +47,7 @@ impl Radio {
     }
 
     /// What each robot hears now. A robot that has failed neither sends nor hears.
-    pub fn deliver(&mut self, now: Time, world: &mut World) -> Vec<Vec<Event>> {
+    pub fn deliver(&mut self, now: Time, world: &mut World) -> Vec<Vec<Arc<Beacon>>> {
         let places: Vec<Point> = world.bodies().map(|body| body.pose.position).collect();
         let near = within(&places, self.range);
         let mut heard = vec![Vec::new(); places.len()];
@@ -58,7 +58,7 @@ impl Radio {
                     || world.has_failed(sender)
                     || world.has_failed(robot);
                 if !is_cut && !world.loses_message() {
-                    heard[robot].push(Event::Beacon(beacon.clone()));
+                    heard[robot].push(beacon.clone());
                 }
             }
         }

@@ -1,0 +1,89 @@
+//! How near a fleet on local information gets to the `balanced` objective of full knowledge.
+//!
+//! `cargo run --release --example range_campaign -- even 200 2.5 0.2 300` drives 200 differential
+//! robots from a packed start for 300 s, with a range of 2.5 spacings and 20 % loss.
+
+use std::error::Error;
+use std::sync::Arc;
+
+use proximal_coverage::internal::sim::{Simulation, start_poses};
+use proximal_coverage::{Grid, Layout, Objective, Params, Planner, Point, Pose, Scheme, Target};
+
+const USAGE: &str = "give: even|hills|peaks|ring|islands ROBOTS SPACINGS LOSS SECONDS";
+
+/// Steps of the ideal robots with full knowledge that the fleet is compared with.
+const IDEAL_STEPS: usize = 300;
+
+/// A target on a square, large enough for the robots to end about a metre apart.
+fn target(shape: &str, robots: usize) -> Result<Target, Box<dyn Error>> {
+    fn bumps(at: Point) -> f64 {
+        let bumps = [(0.25, 0.3, 0.08, 1.0), (0.7, 0.35, 0.12, 0.7), (0.5, 0.75, 0.1, 0.5)];
+        let bump = |&(x, y, sigma, peak): &(f64, f64, f64, f64)| {
+            peak * (-((at - Point::new(x, y)).norm() / sigma).powi(2) / 2.0).exp()
+        };
+        bumps.iter().map(bump).sum()
+    }
+    let (scale, height): (f64, fn(Point) -> f64) = match shape {
+        "even" => (1.0, |_| 1.0),
+        "hills" => (1.2, |at| 0.2 + 0.8 * bumps(at)),
+        "peaks" => (1.6, |at| 0.01 + bumps(at)),
+        "ring" => (1.6, |at| (0.2..0.4).contains(&(at - Point::new(0.5, 0.5)).norm()).into()),
+        "islands" => (1.6, |at| ((at.x - 0.5).abs() > 0.15 && at.y > 0.4).into()),
+        _ => return Err(USAGE.into()),
+    };
+    let side = scale * (robots as f64).sqrt();
+    let width = (6.0 * side).ceil() as usize;
+    let along = |index: usize| (index as f64 + 0.5) / width as f64;
+    let cell = |k: usize| 100.0 * height(Point::new(along(k % width), along(k / width))).min(1.0);
+    let cells = (0..width * width).map(|k| cell(k).round() as i8).collect();
+    let resolution = side / width as f64;
+    let layout = Layout { width, height: width, resolution, origin: Pose::default() };
+    Ok(Target::new("map", Grid::new(layout, cells)?)?)
+}
+
+/// The mean distance from a robot to the nearest other.
+fn spacing(points: &[Point]) -> f64 {
+    let nearest = |point: &Point| {
+        let others = points.iter().filter(|other| *other != point);
+        others.map(|other| (other - point).norm()).fold(f64::INFINITY, f64::min)
+    };
+    points.iter().map(nearest).sum::<f64>() / points.len() as f64
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let [shape, robots, spacings, loss, seconds] = &args[..] else { return Err(USAGE.into()) };
+    let (count, seconds): (usize, f64) = (robots.parse()?, seconds.parse()?);
+    let target = Arc::new(target(shape, count)?);
+    let (mut params, mut planner) = (Params::default(), Planner::default());
+    params.objective = Objective::Balanced;
+    let starts = start_poses(&target, count, &params, 1)?;
+
+    let mut exact = params.clone();
+    exact.proximal_scheme = Scheme::Frozen;
+    let mut ideal: Vec<Point> = starts.iter().map(|pose| pose.position).collect();
+    for _ in 0..IDEAL_STEPS {
+        ideal = planner.step(&target.density, &exact, &ideal)?;
+    }
+    let best = planner.evaluate(&target.density, &exact, &ideal)?.objective;
+
+    params.neighbors_range = spacings.parse::<f64>()? * spacing(&ideal);
+    params.sim_loss = loss.parse()?;
+    println!("{}: a range of {:.2} m", args.join(" "), params.neighbors_range);
+    let named: Vec<_> = (1..).map(|number| format!("robot{number}")).zip(starts).collect();
+    let mut fleet = Simulation::new(target.clone(), &named, &params, 1)?;
+    for tenth in 1..=10 {
+        while fleet.seconds() < seconds * f64::from(tenth) / 10.0 {
+            fleet.step(&mut ());
+        }
+        let objective = planner.evaluate(&target.density, &exact, &fleet.positions())?.objective;
+        println!(
+            "{:6.0} s {:+10.1} %   {} at rest, least separation {:.3} m",
+            fleet.seconds(),
+            100.0 * (objective / best - 1.0),
+            fleet.agents().filter(|agent| agent.state().is_at_rest()).count(),
+            fleet.world().min_separation()
+        );
+    }
+    Ok(())
+}
