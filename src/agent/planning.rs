@@ -7,9 +7,10 @@ use super::event::between;
 use super::tolerance::Tolerance;
 use super::track::Track;
 use crate::coverage::{Claim, Functional, Plan, Planner, Round, SolveError};
-use crate::density::{Point, Target};
+use crate::density::Point;
 use crate::motion::Goal;
 use crate::params::{Objective, Params, Scheme};
+use crate::target::Target;
 
 /// The least and most seconds between plans while robots move. The farther the goal, the longer.
 const INTERVAL: (f64, f64) = (1.0, 2.0);

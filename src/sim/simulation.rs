@@ -8,9 +8,10 @@ use super::World;
 use super::radio::Radio;
 use crate::agent::{Agent, Event, PlanRequest, PlanResult, Time, nanoseconds, seconds};
 use crate::coverage::Planner;
-use crate::density::{Point, Pose, Target};
+use crate::density::{Point, Pose};
 use crate::motion::Twist;
 use crate::params::{ParamError, Params, PoseType};
+use crate::target::Target;
 
 /// Is shown everything that the agents are, in order. `()` looks away.
 pub trait Observer {

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::{Beacon, News, Sighting};
 use crate::agent::{Agent, Event, StopCause, Time};
 use crate::coverage::{Claim, Planner};
-use crate::density::{Grid, Layout, Point, Pose, Target, Vector};
+use crate::density::{Grid, Layout, Point, Pose, Vector};
 use crate::motion::{Obstacle, Rules, Surroundings, Twist, filter};
 use crate::params::{DriveModel, Params, Scheme};
+use crate::target::Target;
 
 const PERIOD: Time = 100_000_000;
 const MAP: Layout = Layout {

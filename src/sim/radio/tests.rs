@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use crate::agent::{Event, Time};
 use crate::coverage::Planner;
-use crate::density::{Grid, Layout, Point, Pose, Target};
+use crate::density::{Grid, Layout, Point, Pose};
 use crate::params::{Objective, Params, Scheme};
 use crate::sim::{IdealFleet, Observer, Simulation, start_poses};
+use crate::target::Target;
 
 /// A target, and a fleet packed into its corner.
 struct Scene {
