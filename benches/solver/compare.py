@@ -1,5 +1,6 @@
 """Runs our solver and its peers side by side on one core, and prints the ratios."""
 
+import functools
 import json
 import os
 import subprocess
@@ -35,13 +36,17 @@ def site_pairs(count: int, pairs: int) -> list[Array]:
 def ours(work: str, image: Array, frames: list[Array], resolution: float | None = None) -> Timings:
     with tempfile.NamedTemporaryFile() as target:
         image.astype("<f8").tofile(target.name)
-        job = {
+        job: dict[str, object] = {
             "work": work,
             "target": target.name,
             "resolution": resolution or 1 / len(image),
             "frames": [frame.tolist() for frame in frames],
         }
-        printed = subprocess.check_output([sys.argv[1], "--job"], input=json.dumps(job), text=True)
+        return run(job)
+
+
+def run(job: dict[str, object]) -> Timings:
+    printed = subprocess.check_output([sys.argv[1], "--job"], input=json.dumps(job), text=True)
     return Timings(**json.loads(printed))
 
 
@@ -144,8 +149,16 @@ def scaling() -> None:
         )
 
 
+def floor(plan: str) -> None:
+    header("20 robots on a floor plan", "Among walls, ms", "On open ground, ms", "Ratio")
+    seconds = run({"work": "floor", "target": plan, "resolution": 0, "frames": []}).seconds
+    for name, percentile in [("Median plan", 50), ("99th percentile", 99)]:
+        walled, free = (float(np.percentile(seconds[k::2], percentile)) for k in (0, 1))
+        row(name, milliseconds(walled), milliseconds(free), f"{walled / free:.1f}")
+
+
 if __name__ == "__main__":
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     parts = {"transport": transport, "coverage": coverage, "scaling": scaling}
     for part in sys.argv[2:] or parts:
-        parts[part]()
+        parts.get(part, functools.partial(floor, part))()

@@ -1,8 +1,11 @@
 //! Our side of `scripts/bench`: takes one job as JSON on standard input and prints its timings.
 
 use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 
 use cpu_time::ThreadTime;
+use proximal_coverage::internal::files::read_scene;
+use proximal_coverage::internal::sim::start_poses;
 use proximal_coverage::{Density, Layout, Objective, Params, Planner, Point, Pose, Scheme, Solver};
 use serde::{Deserialize, Serialize};
 
@@ -11,8 +14,8 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 #[derive(Deserialize)]
 struct Job {
     work: Work,
-    /// A square of little-endian `f64` weights.
-    target: std::path::PathBuf,
+    /// A square of little-endian `f64` weights, or for `Floor` a Nav2 map.
+    target: PathBuf,
     resolution: f64,
     /// Sets of sites.
     frames: Vec<Vec<[f64; 2]>>,
@@ -27,6 +30,8 @@ enum Work {
     Lloyd,
     /// From the first frame: default plans while the fleet drives.
     Plan,
+    /// Default plans while 20 robots spread over a floor: each among walls, then on open ground.
+    Floor,
 }
 
 #[derive(Default, Serialize)]
@@ -66,6 +71,31 @@ fn drive(target: &Density, mut fleet: Vec<Point>, timings: &mut Timings) -> Outc
     Ok(())
 }
 
+fn drive_on_floor(map: &Path, timings: &mut Timings) -> Outcome<()> {
+    let read = || {
+        Ok::<_, Box<dyn std::error::Error>>(
+            read_scene(None, Some(map), "map")?.value.ok_or("no map")?,
+        )
+    };
+    // Read twice, or the timed planner would find its paths already made by the fleet's.
+    let (target, own, params) = (read()?, read()?, Params::default());
+    let [mut leader, mut walled, mut open] = [(); 3].map(|()| Planner::default());
+    leader.set_floor_plan(target.floor_plan.clone());
+    walled.set_floor_plan(own.floor_plan.clone());
+    let mut fleet: Vec<Point> =
+        start_poses(&target, 20, &params, 0)?.iter().map(|pose| pose.position).collect();
+    for _ in 0..200 {
+        for planner in [&mut walled, &mut open] {
+            timings.time(|| planner.plan(&target.density, &params, &fleet, 0))?;
+        }
+        // Steps this short follow the floor, and are about a second's drive.
+        let mut short = frozen(Objective::Balanced);
+        short.proximal_step = 0.03;
+        fleet = leader.step(&target.density, &short, &fleet)?;
+    }
+    Ok(())
+}
+
 fn peak_megabytes() -> Outcome<f64> {
     let status = std::fs::read_to_string("/proc/self/status")?;
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).ok_or("no VmHWM")?;
@@ -78,6 +108,17 @@ fn main() -> Outcome<()> {
         return Ok(());
     }
     let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
+    let mut timings = Timings::default();
+    match job.work {
+        Work::Floor => drive_on_floor(&job.target, &mut timings)?,
+        _ => work_on_square(&job, &mut timings)?,
+    }
+    timings.peak_megabytes = peak_megabytes()?;
+    println!("{}", serde_json::to_string(&timings)?);
+    Ok(())
+}
+
+fn work_on_square(job: &Job, timings: &mut Timings) -> Outcome<()> {
     let bytes = std::fs::read(&job.target)?;
     let weights: Vec<f64> =
         bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
@@ -88,7 +129,6 @@ fn main() -> Outcome<()> {
     let frames: Vec<Vec<Point>> =
         job.frames.iter().map(|frame| frame.iter().map(|&site| site.into()).collect()).collect();
 
-    let mut timings = Timings::default();
     match job.work {
         Work::Solve => {
             for pair in frames.chunks(2) {
@@ -106,9 +146,7 @@ fn main() -> Outcome<()> {
                 timings.objectives.push(planner.evaluate(&target, &params, fleet)?.objective);
             }
         }
-        Work::Plan => drive(&target, frames[0].clone(), &mut timings)?,
+        Work::Plan | Work::Floor => drive(&target, frames[0].clone(), timings)?,
     }
-    timings.peak_megabytes = peak_megabytes()?;
-    println!("{}", serde_json::to_string(&timings)?);
     Ok(())
 }

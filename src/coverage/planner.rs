@@ -19,6 +19,9 @@ const PLAN_BUDGET: usize = 20;
 /// The same among walls, where each costs more and the goal is only as exact as the grid.
 const WALLED_PLAN_BUDGET: usize = 3;
 
+/// Among walls, a plan whose first solve took more iterations than this stops at its first pass.
+const WALLED_ITERATIONS: usize = 6;
+
 /// Evaluations after which a step that must be solved is given up.
 const STEP_BUDGET: usize = 2000;
 
@@ -138,7 +141,11 @@ impl<F: Functional> Planner<F> {
         } {
             let (mut ahead, hint) =
                 self.ahead.take().unwrap_or_else(|| (self.here.clone(), Vector::zeros()));
-            let budget = if self.floor_plan.is_some() { WALLED_PLAN_BUDGET } else { PLAN_BUDGET };
+            let budget = match self.floor_plan {
+                None => PLAN_BUDGET,
+                Some(_) if now.iterations > WALLED_ITERATIONS => 0,
+                Some(_) => WALLED_PLAN_BUDGET,
+            };
             let (first_pass, alone) = (next, movers.len() == 1);
             next = problem.minimise(&mut ahead, movers.clone(), &now, hint, budget)?.points
                 [robot - movers.start];

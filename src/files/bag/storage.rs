@@ -111,7 +111,7 @@ fn read_packed_sqlite(
         Err(error) if error.kind() == io::ErrorKind::StorageFull => return Err(no_scratch(error)),
         _ => {}
     }
-    let read = read_sqlite(&open_untouched(copy.path())?, sink);
+    let read = read_sqlite_in_place(copy.path(), sink);
     match (read, unpacked) {
         (Err(Stop::Asked), _) => Err(Stop::Asked),
         (_, Err(error)) => Err(error.into()),
@@ -127,7 +127,7 @@ fn read_sqlite_in_place(path: &Path, sink: &mut Sink) -> Result<(), Stop> {
     };
     let is_left = |ending: &&str| with_ending(path, ending).metadata().is_ok_and(|m| m.len() > 0);
     let Some(log) = ["-wal", "-journal"].into_iter().find(is_left) else {
-        return read_sqlite(&open_untouched(path)?, sink);
+        return read_whole_pages(path, sink);
     };
     // After a crash the last messages are in a log, and SQLite writes when it recovers them.
     let scratch = tempfile::tempdir().map_err(no_scratch)?;
@@ -137,6 +137,26 @@ fn read_sqlite_in_place(path: &Path, sink: &mut Sink) -> Result<(), Stop> {
         io::copy(&mut File::open(with_ending(path, ending))?, &mut target).map_err(no_scratch)?;
     }
     read_sqlite(&Connection::open(copy)?, sink)
+}
+
+/// SQLite would fill a last page that was cut short with zeros, and give rows that never were.
+fn read_whole_pages(path: &Path, sink: &mut Sink) -> Result<(), Stop> {
+    let mut header = [0; 18];
+    File::open(path)?.read_exact(&mut header)?;
+    let page = match u16::from_be_bytes([header[16], header[17]]) {
+        1 => 65_536,
+        bytes => u64::from(bytes.max(512)),
+    };
+    let length = path.metadata()?.len();
+    if length.is_multiple_of(page) {
+        return read_sqlite(&open_untouched(path)?, sink);
+    }
+    let mut copy = tempfile::NamedTempFile::new().map_err(no_scratch)?;
+    io::copy(&mut File::open(path)?.take(length - length % page), &mut copy).map_err(no_scratch)?;
+    match read_sqlite(&open_untouched(copy.path())?, sink) {
+        Err(Stop::Asked) => Err(Stop::Asked),
+        _ => Err(Stop::cut_off()),
+    }
 }
 
 /// Read-only is not enough: in WAL mode SQLite would still make two files beside the bag.

@@ -13,7 +13,7 @@ const CUTOFF: f64 = 8.0;
 const AT_CUTOFF: f64 = 3.354_626_279_025_118e-4;
 
 /// Shares below this are left out of the Jacobian, which only has to be close.
-const NEGLIGIBLE: f64 = 1e-5;
+const NEGLIGIBLE: f64 = 3e-4;
 
 /// Some of a patch, given to a site.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +78,7 @@ impl Assignment {
         // The robots in the running for a patch, their offers, and their points' costs and shares.
         let (mut runners, mut offers, mut costs, mut shares) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let most_entropy = (points as f64).ln();
         let (mut bounds, mut odds) = (vec![0.0; robots], Vec::new());
         let rows =
             ground.patches.list.iter().zip(&ground.demands).zip(ground.least_costs.chunks(robots));
@@ -98,7 +99,7 @@ impl Assignment {
             offers.clear();
             costs.clear();
             shares.clear();
-            let mut make_offer = |robot: usize| {
+            let mut make_offer = |robot: usize, limit: f64| {
                 let Some(leg) = ground.leg(robot, patch) else { return f64::INFINITY };
                 let (first, position) = (costs.len(), ground.position(robot));
                 costs.extend(ground.offsets.iter().map(|offset| {
@@ -110,18 +111,24 @@ impl Assignment {
                         .zip(&weights[robot * points..])
                         .map(|(cost, weight)| cost - weight),
                 );
+                if shares[first..].iter().all(|&value| value >= limit) {
+                    costs.truncate(first);
+                    shares.truncate(first);
+                    return f64::INFINITY;
+                }
                 let offer = soften(&mut shares[first..], within);
                 runners.push(robot);
                 offers.push(offer);
                 offer
             };
-            let limit = make_offer(favourite.0) + CUTOFF * between;
+            let limit =
+                make_offer(favourite.0, f64::INFINITY) + CUTOFF * between + most_entropy * within;
             for (robot, _) in bounds
                 .iter()
                 .enumerate()
                 .filter(|&(robot, &bound)| bound < limit && robot != favourite.0)
             {
-                make_offer(robot);
+                make_offer(robot, limit);
             }
 
             odds.clone_from(&offers);

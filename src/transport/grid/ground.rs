@@ -155,12 +155,18 @@ impl Ground {
             let patches_a_robot = masses[area_of(patch)] / crews[area_of(patch)] / patch.mass;
             let spacing = side * patches_a_robot.clamp(1.0, 1000.0).sqrt();
             let nearest =
-                || f64::from(least_costs.iter().copied().fold(f32::MAX, f32::min)).powf(1.0 / p);
-            let slope = if p == 2.0 { 2.0 } else { p * nearest().max(spacing / 2.0).powf(p - 2.0) };
-            let between = SOFTNESS * side * slope * spacing;
-            // A small kernel adds little to the objective, so it can afford a softer split.
-            let kernel_share = (2.5 * reach / points.sqrt() / spacing).sqrt().clamp(0.02, 1.0);
-            Demand { mass: patch.mass / total, between, within: between * kernel_share }
+                f64::from(least_costs.iter().copied().fold(f32::MAX, f32::min)).powf(1.0 / p);
+            let distance = nearest.max(spacing / 2.0);
+            let between = SOFTNESS * side * p * distance.powf(p - 2.0) * spacing;
+            // A kernel that is small, or far away, adds little to the objective. Its split can be
+            // softer, and so takes fewer iterations.
+            let kernel_share =
+                (2.5 * reach / points.sqrt() / spacing).sqrt() * (2.0 * distance / spacing).powi(2);
+            Demand {
+                mass: patch.mass / total,
+                between,
+                within: between * kernel_share.clamp(0.02, 1.0),
+            }
         });
         self.demands = demands.collect();
         Ok(())

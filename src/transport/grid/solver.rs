@@ -16,7 +16,10 @@ const MAX_ROBOTS: usize = 400;
 const MAX_SITES: usize = 3000;
 
 const PATCHES_A_ROBOT: usize = 150;
-const LEAST_PATCHES: usize = 2000;
+
+/// The fewest patches. Among walls the paths' errors are the larger, so more would gain nothing.
+const LEAST_PATCHES: usize = 6000;
+const LEAST_WALLED_PATCHES: usize = 2000;
 
 /// Robots nearer than this share of the target's radius are parted, to give each a cell of its own.
 const SAME_SPOT: f64 = 1e-3;
@@ -56,7 +59,9 @@ impl GridSolver {
             self.ground.take().filter(|(was, ground)| *was == fingerprint && ground.suits(problem));
         let is_warm = last.is_some() && self.is_balanced;
         let mut ground = last.map(|(_, ground)| ground).unwrap_or_else(|| {
-            let wanted = (PATCHES_A_ROBOT * positions.len()).max(LEAST_PATCHES);
+            let least =
+                if problem.roadmap.is_some() { LEAST_WALLED_PATCHES } else { LEAST_PATCHES };
+            let wanted = (PATCHES_A_ROBOT * positions.len()).max(least);
             Ground::new(
                 problem,
                 Arc::new(Patches::new(problem.density, problem.roadmap.map(|map| &**map), wanted)),

@@ -30,6 +30,10 @@ impl Weights {
         self.dual() + self.assignment.kernel_entropy / 2.0
     }
 
+    fn lack(&self) -> Vec<f64> {
+        self.goals.iter().zip(&self.assignment.masses).map(|(goal, mass)| goal - mass).collect()
+    }
+
     /// The largest relative error of a mass.
     pub fn error(&self) -> f64 {
         let wanted =
@@ -105,12 +109,7 @@ impl Weights {
                 return true;
             }
             *spent += 1;
-            let lack: Vec<f64> = self
-                .goals
-                .iter()
-                .zip(&self.assignment.masses)
-                .map(|(goal, mass)| goal - mass)
-                .collect();
+            let lack = self.lack();
             // By the maximum principle, a leak in proportion to the lack keeps the step in the radius.
             let leaks: Vec<f64> =
                 lack.iter().zip(&radii).map(|(lack, radius)| lack.abs() / radius).collect();
@@ -121,13 +120,14 @@ impl Weights {
             trial.assignment.update(ground, &trial.values, warmth);
 
             let gain = (trial.dual() - self.dual()) / dot(&lack, &step);
-            // Near the answer the gain is lost in rounding, and the error tells.
-            let is_accepted =
-                gain > 0.05 || (self.error() < 0.1 && trial.error() < 0.5 * self.error());
+            // Near the answer the gain is lost in rounding. But the dual is concave, so it has
+            // risen if it is still rising; and the error tells too.
+            let left = trial.lack();
+            let is_accepted = gain > 0.05
+                || dot(&left, &step) >= 0.0
+                || (self.error() < 0.1 && trial.error() < 0.5 * self.error());
             // Each site has a radius of its own, as a far-off robot's costs dwarf a kernel's.
-            let kept =
-                |site: usize| (self.goals[site] - trial.assignment.masses[site]) / lack[site];
-            let is_blamed = |site: usize| kept(site) < -0.5;
+            let is_blamed = |site: usize| left[site] / lack[site] < -0.5;
             let none_blamed = !(0..lack.len()).any(is_blamed);
             for (site, radius) in radii.iter_mut().enumerate() {
                 *radius *= match (is_accepted, is_blamed(site)) {
