@@ -91,5 +91,5 @@ def test_a_partition_that_heals_costs_no_collision(lab, network, proxcov, tmp_pa
     print(f"objective over ideal, split and at the end: {ratios}; least separation {least}")
     assert least >= 0.3
     assert ratios[0] > 2
-    # Ideal robots find the perfect lattice here. Runs differ, and some rest in rows of 4, 5 and 3.
+    # Ideal robots find the perfect lattice here. Runs differ, and some rest on a plateau 7 % up.
     assert ratios[1] < 1.1
