@@ -61,7 +61,6 @@ pub use transport::{Partition, SolveError, Solver};
 
 /// What this package's own programs, tests and benchmarks use. It changes without notice.
 #[doc(hidden)]
-#[allow(unused_imports)]
 pub mod internal {
     macro_rules! expose {
         ($($module:ident),*) => { $(pub mod $module { pub use crate::$module::*; })* };

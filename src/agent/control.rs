@@ -17,6 +17,7 @@ use crate::target::{Target, grid_frame};
 
 /// What an agent decides at one tick.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Tick {
     /// To be sent at once, and held until the next tick.
     pub command: Twist,

@@ -28,6 +28,7 @@ pub(super) fn between(from: Time, to: Time) -> f64 {
 /// One input to an agent.
 #[derive(Clone, Debug)]
 #[allow(clippy::large_enum_variant, reason = "events are handled at once, not stored in bulk")]
+#[non_exhaustive]
 pub enum Event {
     /// A robot's pose, this one's or a teammate's.
     Pose {

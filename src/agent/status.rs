@@ -42,7 +42,6 @@ impl fmt::Display for State {
 /// Why a robot is not going to its goal.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum StopCause {
     #[error("disabled: publish true on /coverage/enable")]
     Disabled,

@@ -13,7 +13,6 @@ const RESOLUTIONS: std::ops::RangeInclusive<f64> = 1e-6..=1e3;
 /// Why a grid cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum GridError {
     #[error("the grid has no pixels: give it a width and a height")]
     Empty,

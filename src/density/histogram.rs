@@ -7,6 +7,7 @@ const SIDE: f64 = 128.0;
 
 impl Layout {
     /// A coarse grid that is turned as this one is, and covers both.
+    #[doc(hidden)]
     pub fn around(&self, other: &Self) -> Self {
         let corners = super::rectangle(other.size())
             .into_iter()
@@ -26,6 +27,7 @@ impl Layout {
     }
 
     /// The density of `particles`, each blurred by `blur` pixels, with its peak at 100.
+    #[doc(hidden)]
     pub fn histogram(&self, particles: &[Point], blur: f64) -> Result<Grid, GridError> {
         let mut weights = vec![0.0; self.check()?];
         let reach = (3.0 * blur).ceil() as i32;

@@ -14,5 +14,3 @@ pub use grid::{Grid, GridError, Layout, MAX_COORDINATE, MAX_PIXELS};
 pub use integrals::{Flux, Moments};
 pub use polygon::{Polygon, clip, rectangle};
 pub use table::{Density, Fingerprint};
-
-pub use crate::target::Target;

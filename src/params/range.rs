@@ -4,6 +4,7 @@ use super::{DriveModel, ParamError, Params, Scheme};
 
 impl Params {
     /// Whether robots hear only their neighbours.
+    #[doc(hidden)]
     pub fn is_local(&self) -> bool {
         self.neighbors_range > 0.0
     }

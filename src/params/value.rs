@@ -5,7 +5,6 @@ use std::fmt;
 /// A ROS 2 parameter value.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum Value {
     Bool(bool),
     Integer(i64),

@@ -9,7 +9,7 @@ use crate::density::{MAX_COORDINATE, Point};
 /// All that robots learn of each other when `neighbors.range` is set.
 ///
 /// Its size does not depend on the fleet's. Carry it from [`Tick`](crate::Tick) to
-/// [`Event::Beacon`](crate::Event::Beacon) by any means; it may be late or lost.
+/// [`Event::Beacon`](crate::Event::Beacon) of the others; it may be late or lost.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Beacon {
     pub(crate) sender: Sighting,
