@@ -66,4 +66,5 @@ if __name__ == "__main__":
     print("| Floor plan | Robots | At rest after | Contacts | Least separation | Above `ideal` |")
     print("|---|---|---|---|---|---|")
     sizes = [int(size) for size in sys.argv[1].split(",")]
-    sys.exit(not all([trial(plan, robots) for plan in sys.argv[2:] for robots in sizes]))
+    verdicts = [trial(plan, robots) for plan in sys.argv[2:] for robots in sizes]
+    sys.exit(not all(verdicts))
