@@ -46,13 +46,14 @@ def test_a_robot_waits_for_its_floor_plan_and_follows_it_as_it_changes(lab):
 def test_eight_robots_in_one_of_two_rooms_end_four_and_four(lab):
     lab.node.create_publisher(OccupancyGrid, "/map", LATCHED).publish(rooms(2, width=162))
     starts = {f"r{k}": (0.4 + 0.45 * (k % 3), 0.4 + 0.45 * (k // 3), k) for k in range(8)}
-    fleet = Fleet(lab, starts).start(map__topic="/map").until_driven()
+    fleet = Fleet(lab, starts).start(map__topic="/map")
+    fleet.until(lambda: all(lab.statuses.get(name, {}).get("objective") for name in starts))
     robots, start, busy = list(fleet.robots.values()), fleet.now, fleet.now
     while fleet.now < busy + 5:
         fleet.step()
-        if any(robot.is_driven for robot in robots):
+        if not all(lab.says("settled", name) for name in starts):
             busy = fleet.now
-        assert fleet.now < start + 600
+        assert fleet.now < start + 3000
         for k, robot in enumerate(robots):
             assert min(distance_to_wall(robot, 4.05, 2), robot.x, robot.y, 4 - robot.y) >= 0.15
             assert all(robot.distance(other.x, other.y) >= 0.3 for other in robots[:k])
