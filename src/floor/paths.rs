@@ -133,9 +133,23 @@ impl Roadmap {
         paths
     }
 
+    /// The node whose paths serve best for those from `point`: the nearest one in sight.
+    ///
+    /// Were it always the node of the point's block, a robot that reached a bend inside that
+    /// block would still see its paths bend there, and stay on it for ever.
+    pub fn root_for(&self, point: Point) -> Option<usize> {
+        let (place, own) = self.enter(point)?;
+        let distance = |node: usize| (self.nodes[node].world - place).norm();
+        let linked = self.nodes[own].links.iter().map(|&node| node as usize);
+        let nearer = linked.filter(|&node| {
+            distance(node) < distance(own) && self.sees(place, self.nodes[node].world)
+        });
+        Some(nearer.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(own))
+    }
+
     /// The shortest path between two points, if there is one.
     pub fn leg(&self, from: Point, to: Point) -> Option<Leg> {
-        self.paths_from(self.enter(from)?.1).leg(self, self.enter(to)?.1, to)
+        self.paths_from(self.root_for(from)?).leg(self, self.enter(to)?.1, to)
     }
 
     /// The place nearest to `wish` that the robot gets to from `from` without a long way round.

@@ -100,6 +100,23 @@ fn a_guide_leads_through_clutter_without_touching_it() {
 }
 
 #[test]
+fn a_path_from_one_of_its_bends_leads_on() {
+    let roadmap = hall(0.6).roadmap(0.2);
+    let (mut bends, end) = (0, Point::new(20.4, 5.0));
+    for start in
+        (0..40).map(|k| Point::new(19.6 - 0.3 * f64::from(k % 5), 24.0 + 0.2 * f64::from(k)))
+    {
+        let mut here = start;
+        while let Some(leg) = roadmap.leg(here, end).filter(|leg| leg.rest > 0.0) {
+            assert!((leg.corner - here).norm() > 1e-6, "held at {here}");
+            (here, bends) = (leg.corner, bends + 1);
+            assert!(bends < 400);
+        }
+    }
+    assert!(bends >= 40);
+}
+
+#[test]
 fn a_robot_just_inside_a_wall_enters_on_the_near_side() {
     let roadmap = plan(4.0, 0.05, |x, _| (1.8..2.2).contains(&x)).roadmap(0.2);
     let (place, _) = roadmap.enter(Point::new(1.85, 2.0)).unwrap();

@@ -102,7 +102,7 @@ impl Ground {
                         "the robot fits nowhere on the floor plan: check safety.radius".into(),
                     )
                 };
-                let (_, node) = roadmap.enter(position).ok_or_else(too_narrow)?;
+                let node = roadmap.root_for(position).ok_or_else(too_narrow)?;
                 (robot.paths, robot.area) = (Some(roadmap.paths_from(node)), roadmap.node(node).1);
             }
             self.robots.resize(self.robots.len().max(index + 1), robot.clone());
