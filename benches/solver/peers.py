@@ -40,7 +40,7 @@ def pysdot(image: Array, frames: list[Array]) -> Timings:
 
     if image.size == 1:
         domain = ConvexPolyhedraAssembly()
-        domain.add_box([0, 0], [1, 1], cut_id=0)  # Its default, -1, overflows in NumPy 2.
+        domain.add_box([0, 0], [1, 1], cut_id=2**64 - 1)  # Its default, -1, overflows in NumPy 2.
     else:
         domain = ScaledImage([0, 0], [1, 1], image / image.mean())
     timings = Timings()
