@@ -110,7 +110,9 @@ impl Pilot {
         let leg = around.leg(point);
         let way = leg.length(here);
         if around.walls.is_some() {
-            let is_wanting = way > around.spacing() / 2.0 && !is_taken(around, point);
+            // In a door the next bend may be a hand away, while the pull leads far beyond it.
+            let is_far = way.max((point - here).norm()) > around.spacing() / 2.0;
+            let is_wanting = is_far && way > tolerance && !is_taken(around, point);
             if let Some(refuge) = self.give_way.refuge(around, point, is_wanting, elapsed) {
                 return self.back_off(around, refuge, tolerance);
             }
