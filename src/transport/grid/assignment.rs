@@ -4,16 +4,12 @@
 //! The two differ in softness, because a kernel's points are much closer together than robots.
 
 use super::ground::Ground;
-use crate::transport::laplacian::Link;
 
 /// A choice that is worse by this many widths gets nothing.
 const CUTOFF: f64 = 8.0;
 
 /// e^−`CUTOFF`, taken from every share so that none jumps at the cutoff.
 const AT_CUTOFF: f64 = 3.354_626_279_025_118e-4;
-
-/// Shares below this are left out of the Jacobian, which only has to be close.
-const NEGLIGIBLE: f64 = 3e-4;
 
 /// Some of a patch, given to a site.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +31,7 @@ pub struct Assignment {
     /// more than a sharp one as `value` is less, so half of this is the error.
     pub kernel_entropy: f64,
     /// How much wider than usual the sharing was.
-    warmth: f64,
+    pub warmth: f64,
 }
 
 /// Turns `values` into shares that sum to one, and returns their soft minimum.
@@ -150,70 +146,5 @@ impl Assignment {
                 }
             }
         }
-    }
-
-    /// Visits each two portions of one patch, with the mass that passes between them per unit of
-    /// difference in weight.
-    fn for_each_exchange(&self, ground: &Ground, mut visit: impl FnMut(usize, usize, f64)) {
-        let points = ground.offsets.len() as u32;
-        // As (robot, the portion's index, its mass).
-        let mut notable: Vec<(u32, usize, f64)> = Vec::new();
-        let mut passed = 0;
-        for portions in self.portions.chunk_by(|a, b| a.patch == b.patch) {
-            let (first, demand) = (passed, ground.demands[portions[0].patch as usize]);
-            passed += portions.len();
-            if portions.len() == 1 {
-                continue;
-            }
-            let (between, within) =
-                (1.0 / (self.warmth * demand.between), 1.0 / (self.warmth * demand.within));
-            let large = portions
-                .iter()
-                .zip(first..)
-                .filter(|(portion, _)| portion.mass > NEGLIGIBLE * demand.mass);
-            notable.clear();
-            notable
-                .extend(large.map(|(portion, index)| (portion.site / points, index, portion.mass)));
-            let (mut start, across) = (0, between / demand.mass);
-            for kernel in notable.chunk_by(|a, b| a.0 == b.0) {
-                let inside =
-                    across + (within - between) / kernel.iter().map(|point| point.2).sum::<f64>();
-                for (place, &(_, index, mass)) in kernel.iter().enumerate() {
-                    notable[..start]
-                        .iter()
-                        .for_each(|other| visit(index, other.1, mass * other.2 * across));
-                    kernel[..place]
-                        .iter()
-                        .for_each(|other| visit(index, other.1, mass * other.2 * inside));
-                }
-                start += kernel.len();
-            }
-        }
-    }
-
-    /// The mass that passes between each two sites per unit of difference in weight.
-    pub fn links(&self, ground: &Ground) -> Vec<Link> {
-        let sites = self.masses.len();
-        let mut dense = vec![0.0; sites * sites];
-        let site = |portion: usize| self.portions[portion].site as usize;
-        self.for_each_exchange(ground, |a, b, rate| dense[site(a) * sites + site(b)] += rate);
-        let pairs = (0..sites).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let links =
-            pairs.map(|(a, b)| (a as u32, b as u32, dense[a * sites + b] + dense[b * sites + a]));
-        links.filter(|link| link.2 > 0.0).collect()
-    }
-
-    /// To first order, the mass that each site loses now that the costs are those of `ground`.
-    pub fn losses(&self, ground: &Ground) -> Vec<f64> {
-        let rise = |portion: &Portion| {
-            ground.cost(portion.site as usize, portion.patch as usize) - portion.cost
-        };
-        let rises: Vec<f64> = self.portions.iter().map(rise).collect();
-        let mut losses = vec![0.0; self.masses.len()];
-        self.for_each_exchange(ground, |a, b, rate| {
-            losses[self.portions[a].site as usize] += rate * (rises[a] - rises[b]);
-            losses[self.portions[b].site as usize] -= rate * (rises[a] - rises[b]);
-        });
-        losses
     }
 }

@@ -5,6 +5,7 @@
 //! width in proportion to its own, which makes the masses smooth in the weights for Newton's method.
 
 mod assignment;
+mod exchange;
 mod frozen;
 mod ground;
 mod mosaic;

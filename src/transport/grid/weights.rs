@@ -2,6 +2,7 @@
 //! sharing that starts wide and is narrowed.
 
 use super::assignment::Assignment;
+use super::exchange::{links, losses};
 use super::ground::Ground;
 use crate::transport::laplacian::{Laplacian, dot};
 
@@ -50,13 +51,13 @@ impl Weights {
 
     /// After robots have moved, starts from the weights that keep the masses to first order.
     pub fn solve_warm(&mut self, ground: &Ground, spent: &mut usize) -> bool {
-        let mut change = self.assignment.losses(ground);
+        let mut change = losses(&self.assignment, ground);
         if !change.iter().all(|loss| loss.is_finite()) {
             return false;
         }
         // Just enough to hold a site that shares no patch.
         let leaks = vec![1e-7 / (change.len() as f64 * typical_width(ground)); change.len()];
-        self.laplacian.solve_leaky(&self.assignment.links(ground), &leaks, &mut change);
+        self.laplacian.solve_leaky(&links(&self.assignment, ground), &leaks, &mut change);
         self.values.iter_mut().zip(change).for_each(|(weight, change)| *weight += change);
         self.converge(ground, 1.0, 30, spent)
     }
@@ -114,7 +115,7 @@ impl Weights {
             let leaks: Vec<f64> =
                 lack.iter().zip(&radii).map(|(lack, radius)| lack.abs() / radius).collect();
             let mut step = lack.clone();
-            self.laplacian.solve_leaky(&self.assignment.links(ground), &leaks, &mut step);
+            self.laplacian.solve_leaky(&links(&self.assignment, ground), &leaks, &mut step);
             trial.values =
                 self.values.iter().zip(&step).map(|(weight, change)| weight + change).collect();
             trial.assignment.update(ground, &trial.values, warmth);
