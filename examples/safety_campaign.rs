@@ -1,8 +1,8 @@
-//! The seeded runs behind the figures in `docs/safety.md`.
+//! The seeded runs behind the figures in `docs/safety.md` and, with `--doors`, `docs/buildings.md`.
 //!
 //! It prints a line for each run on standard error and a table on standard output, and exits 1
-//! unless no robots touched or left the map, 99 % of runs came to rest with no robot stuck, and
-//! every fleet with room for its bodies ended within 10 % of `ideal` robots.
+//! unless no robots touched anything or left the map, 99 % of runs came to rest with no robot stuck, and
+//! every fleet with room for its bodies ended within 10 % of `ideal` robots: 15 % among walls.
 
 use std::process::ExitCode;
 
@@ -20,18 +20,23 @@ struct Args {
     /// The seed of the first run; the others follow.
     #[arg(long, default_value_t = 0)]
     seed: u32,
+    /// Run in two rooms with a narrow door, not on open ground.
+    #[arg(long)]
+    doors: bool,
 }
 
 type Run = (Trial, Outcome);
 type Group = (&'static str, fn(&Trial) -> bool);
 
-const GROUPS: [Group; 11] = [
+const GROUPS: [Group; 13] = [
     ("All", |_| true),
     ("Differential", |trial| trial.params.drive_model == DriveModel::Differential),
     ("Holonomic", |trial| trial.params.drive_model == DriveModel::Holonomic),
     ("Broad target", |trial| trial.challenge == Challenge::Spread),
     ("Narrow peak", |trial| trial.challenge == Challenge::Peak),
     ("Target jumps sides", |trial| trial.challenge == Challenge::Jump),
+    ("Both rooms", |trial| trial.challenge == Challenge::Door),
+    ("Target jumps rooms", |trial| trial.challenge == Challenge::DoorJump),
     ("2 to 9 robots", |trial| trial.robots < 10),
     ("10 to 24 robots", |trial| (10..25).contains(&trial.robots)),
     ("25 to 50 robots", |trial| trial.robots >= 25),
@@ -39,8 +44,8 @@ const GROUPS: [Group; 11] = [
     ("`balanced`", |trial| trial.params.objective == Objective::Balanced),
 ];
 
-fn run(seed: u64) -> Result<Run, String> {
-    let trial = Trial::new(seed);
+fn run(trial: Trial) -> Result<Run, String> {
+    let seed = trial.seed;
     let outcome = trial.run().map_err(|error| format!("seed {seed}: {error}"))?;
     let Trial { robots, challenge, params, .. } = &trial;
     let (drive, objective, scheme) = (params.drive_model, params.objective, params.proximal_scheme);
@@ -55,8 +60,7 @@ fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     values.get(((values.len() as f64 - 1.0) * share).round() as usize).map_or(f64::NAN, |v| *v)
 }
 
-/// Prints a row of the table, and says whether these runs meet the requirements.
-fn report(name: &str, runs: &[&Run]) -> bool {
+fn print_row(name: &str, runs: &[&Run]) {
     let outcomes = || runs.iter().map(|(_, outcome)| outcome);
     let roomy = || runs.iter().filter(|(trial, outcome)| outcome.has_room(&trial.params));
     let excess = |share| 100.0 * (quantile(roomy().map(|(_, outcome)| outcome.ratio), share) - 1.0);
@@ -73,26 +77,34 @@ fn report(name: &str, runs: &[&Run]) -> bool {
         excess(0.5),
         excess(1.0),
     );
-    let is_safe = |(trial, outcome): &&Run| {
-        let radius = trial.params.safety_radius;
-        outcome.min_separation >= 2.0 * radius && outcome.min_clearance >= radius
+}
+
+fn meets_requirements(runs: &[Run], most_ratio: f64) -> bool {
+    let is_good = |(Trial { params, .. }, outcome): &Run| {
+        outcome.min_separation >= 2.0 * params.safety_radius
+            && outcome.min_clearance >= params.safety_radius
+            && (outcome.ratio <= most_ratio || !outcome.has_room(params))
     };
-    runs.iter().all(is_safe)
-        && 100 * rest_times().count() >= 99 * runs.len()
-        && roomy().all(|(_, outcome)| outcome.ratio <= 1.1)
+    let at_rest = runs.iter().filter(|(_, outcome)| outcome.rest_time.is_some()).count();
+    runs.iter().all(is_good) && 100 * at_rest >= 99 * runs.len()
 }
 
 fn main() -> Result<ExitCode, String> {
     let args = Args::parse();
     let seeds = u64::from(args.seed)..u64::from(args.seed) + u64::from(args.runs);
-    let runs: Vec<Run> = seeds.par_bridge().map(run).collect::<Result<_, _>>()?;
+    let (trial, most_ratio): (fn(u64) -> Trial, _) =
+        if args.doors { (Trial::among_walls, 1.15) } else { (Trial::new, 1.1) };
+    let runs: Vec<Run> = seeds.par_bridge().map(trial).map(run).collect::<Result<_, _>>()?;
     println!(
-        "| Runs | Count | Least separation | Least distance to a side | At rest, none stuck \
+        "| Runs | Count | Least separation | Least distance to a side or wall | At rest, none stuck \
          | Time to rest: median, most | With room | Above `ideal`: median, most |"
     );
     println!("|---|---|---|---|---|---|---|---|");
-    let verdicts = GROUPS.map(|(name, holds)| {
-        report(name, &runs.iter().filter(|(trial, _)| holds(trial)).collect::<Vec<_>>())
-    });
-    Ok(if verdicts[0] { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    for (name, holds) in GROUPS {
+        let group: Vec<&Run> = runs.iter().filter(|(trial, _)| holds(trial)).collect();
+        if !group.is_empty() {
+            print_row(name, &group);
+        }
+    }
+    Ok(if meets_requirements(&runs, most_ratio) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

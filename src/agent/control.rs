@@ -284,6 +284,7 @@ impl Agent {
             unreachable: plan.map_or(0.0, |plan| plan.unreachable),
             teammates,
             missing,
+            is_regrouping: self.planning.is_regrouping(),
             goal: plan.map(|plan| plan.next),
             cell: plan.map(|plan| plan.cell.clone()).unwrap_or_default(),
         }

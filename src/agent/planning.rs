@@ -6,7 +6,7 @@ use super::Time;
 use super::event::between;
 use super::tolerance::Tolerance;
 use super::track::Track;
-use crate::coverage::{Claim, Functional, Plan, Planner, Round, SolveError};
+use crate::coverage::{Advice, Claim, Functional, Plan, Planner, Round, SolveError};
 use crate::density::Point;
 use crate::motion::Goal;
 use crate::params::{Objective, Params, Scheme};
@@ -18,12 +18,12 @@ const INTERVAL: (f64, f64) = (1.0, 2.0);
 /// Seconds in which a robot would reach its proximal point at the speed that it sets off with.
 const STEP_TIME: f64 = 0.4;
 
+/// The share of the way to its new place that a regrouping robot wishes to cover in a second.
+const REGROUP_URGENCY: f64 = 1.0;
+
 /// Rounds in which a robot that balances with its neighbours may reach its goal. A faster one
 /// outruns the weights, and the fleet sways between parts of the target for ever.
 const LEAST_ROUNDS: f64 = 36.0;
-
-/// Plans for one problem that may lead across plateaus. Teammates might never follow.
-const CROSSINGS: u32 = 30;
 
 /// A proximal step to solve, on any thread.
 #[derive(Clone, Debug)]
@@ -34,7 +34,8 @@ pub struct PlanRequest {
     robot: usize,
     /// Set when the robot knows only its neighbours.
     round: Option<Round>,
-    may_look_ahead: bool,
+    /// Whether target, fleet or parameters differ from the last request's.
+    is_new_problem: bool,
 }
 
 impl PlanRequest {
@@ -49,16 +50,25 @@ impl PlanRequest {
             return PlanResult { claim: Some(claim), ..self.answer(Ok(plan)) };
         }
         planner.set_floor_plan(target.floor_plan.clone());
-        let mut answer = self.answer(planner.plan(&target.density, params, positions, *robot));
-        if self.may_look_ahead && answer.outcome.is_ok() {
-            answer.far_side =
-                planner.look_ahead(&target.density, params, positions).map(|fleet| fleet[*robot]);
+        match planner.plan_or_regroup(
+            &target.density,
+            params,
+            positions,
+            *robot,
+            self.is_new_problem,
+        ) {
+            Ok((plan, advice)) => PlanResult { advice, ..self.answer(Ok(plan)) },
+            Err(error) => self.answer(Err(error)),
         }
-        answer
     }
 
     pub(super) fn answer(&self, outcome: Result<Plan, SolveError>) -> PlanResult {
-        PlanResult { from: self.positions[self.robot], outcome, claim: None, far_side: None }
+        PlanResult {
+            from: self.positions[self.robot],
+            outcome,
+            claim: None,
+            advice: Advice::Descend,
+        }
     }
 }
 
@@ -68,8 +78,7 @@ pub struct PlanResult {
     from: Point,
     outcome: Result<Plan, SolveError>,
     claim: Option<Claim>,
-    /// The robot's place on the far side of a plateau.
-    far_side: Option<Point>,
+    advice: Advice,
 }
 
 /// The last plan, and what it was asked for.
@@ -84,7 +93,7 @@ pub struct Planning {
     /// Whether it has changed since the last answer.
     is_provisional: bool,
     interval: f64,
-    crossings: u32,
+    advice: Advice,
     pub tolerance: Tolerance,
     pub plan: Option<Plan>,
     pub goal: Option<Goal>,
@@ -107,7 +116,11 @@ impl Planning {
     }
 
     pub fn is_provisional(&self) -> bool {
-        self.is_provisional || self.goal.is_none()
+        self.is_provisional || self.goal.is_none() || self.advice != Advice::Descend
+    }
+
+    pub fn is_regrouping(&self) -> bool {
+        matches!(self.advice, Advice::GoTo(_))
     }
 
     /// Asks for a plan if the problem has changed, or a robot has moved by more than `noise` explains.
@@ -130,8 +143,9 @@ impl Planning {
         let threshold = 1.5 * self.tolerance.get(now, noise);
         let mut places = sharers.iter().zip(&self.asked_for);
         if !is_same_problem {
-            (self.tolerance, self.crossings) = (Tolerance::default(), 0);
+            self.tolerance = Tolerance::default();
         } else if self.failure.is_none()
+            && self.advice == Advice::Descend
             && places.all(|((_, track), (_, at))| (track.steady - at).norm() <= threshold)
         {
             return None;
@@ -145,7 +159,7 @@ impl Planning {
             positions,
             robot,
             round: None,
-            may_look_ahead: self.crossings < CROSSINGS,
+            is_new_problem: !is_same_problem,
         })
     }
 
@@ -168,7 +182,7 @@ impl Planning {
             positions,
             robot: 0,
             round: Some(round),
-            may_look_ahead: false,
+            is_new_problem: false,
         })
     }
 
@@ -194,10 +208,11 @@ impl Planning {
         self.is_provisional = self.is_outdated;
         self.failure = result.outcome.as_ref().err().cloned();
         self.plan = result.outcome.ok();
-        self.goal = self.plan.as_ref().map(|plan| goal(result.from, plan, params));
-        if let Some((far_side, goal)) = result.far_side.zip(self.goal.as_mut()) {
-            (goal.point, self.crossings) = (far_side, self.crossings + 1);
-        }
+        self.advice = result.advice;
+        self.goal = match self.advice {
+            Advice::GoTo(point) => Some(Goal { point, urgency: REGROUP_URGENCY }),
+            _ => self.plan.as_ref().map(|plan| goal(result.from, plan, params)),
+        };
         if let Some((claim, goal)) = result.claim.zip(self.goal.as_mut()) {
             self.claim = Arc::new(claim);
             if params.objective != Objective::Lloyd {
@@ -205,7 +220,10 @@ impl Planning {
             }
         }
         let way = self.goal.map_or(0.0, |goal| (goal.point - result.from).norm());
-        self.interval = (way / params.drive_max_speed / 3.0).clamp(INTERVAL.0, INTERVAL.1);
+        self.interval = match self.advice {
+            Advice::Think => 0.0,
+            _ => (way / params.drive_max_speed / 3.0).clamp(INTERVAL.0, INTERVAL.1),
+        };
         if let Some(plan) = &self.plan {
             self.tolerance.observe(now, plan.objective, params.cost_exponent);
         }

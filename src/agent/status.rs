@@ -98,7 +98,9 @@ pub struct Status {
     pub teammates: usize,
     /// The others that do not, and what is wrong with their poses.
     pub missing: Vec<(String, StopCause)>,
-    /// Its proximal point.
+    /// Whether the fleet is leaving a poor local minimum for a better one.
+    pub is_regrouping: bool,
+    /// Its proximal point, or while it regroups its new place.
     pub goal: Option<Point>,
     /// The convex polygons that it serves.
     pub cell: Vec<Polygon>,

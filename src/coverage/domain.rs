@@ -52,6 +52,14 @@ impl Domain {
         }
     }
 
+    /// Points with the same answer can reach each other.
+    pub fn area(&self, point: Point) -> Option<usize> {
+        match self {
+            Self::Walled(roadmap) => Some(roadmap.node(roadmap.enter(point)?.1).1),
+            Self::Open { .. } => Some(0),
+        }
+    }
+
     /// The shortest path.
     pub fn leg(&self, from: Point, to: Point) -> Leg {
         match self {

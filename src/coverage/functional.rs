@@ -49,6 +49,11 @@ impl Share {
         Self { mass, centroid, gradient, curvature }
     }
 
+    /// Where the gradient would lead a robot at `position` if paths were straight.
+    pub(super) fn pull(&self, position: Point) -> Point {
+        Self::new(position, self.mass, self.gradient, self.curvature).centroid
+    }
+
     /// The share under the squared distance.
     pub(super) fn quadratic(position: Point, mass: f64, centroid: Point) -> Self {
         Self { mass, centroid, gradient: 2.0 * mass * (position - centroid), curvature: 2.0 * mass }

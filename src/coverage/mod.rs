@@ -6,10 +6,10 @@ mod flow;
 mod functional;
 mod kernel;
 mod local;
-mod lookout;
 mod objective;
 mod planner;
 mod proximal;
+mod regroup;
 
 pub use domain::{roadmap, unreachable_warning};
 pub use flow::{Flow, FlowScheme};
@@ -17,5 +17,6 @@ pub use functional::{Evaluation, Functional, Share};
 pub use local::{Claim, Round};
 pub use objective::TransportCost;
 pub use planner::{Plan, Planner};
+pub use regroup::Advice;
 
 pub use crate::transport::SolveError;

@@ -1,13 +1,14 @@
 //! Takes the step that the parameter `proximal.scheme` names.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::domain::Domain;
-use super::lookout::Lookout;
 use super::proximal::{Minimum, Problem};
-use super::{Evaluation, Functional, Share, TransportCost};
+use super::regroup::{Advice, Regrouping};
+use super::{Evaluation, Functional, TransportCost};
 use crate::density::{Density, Point, Polygon, Vector};
 use crate::floor::{FloorPlan, Guide};
 use crate::params::{Params, Scheme};
@@ -21,6 +22,10 @@ const WALLED_PLAN_BUDGET: usize = 3;
 
 /// Among walls, a plan whose first solve took more iterations than this stops at its first pass.
 const WALLED_ITERATIONS: usize = 6;
+
+/// Nor is a first pass refined there that is more than this many seconds' drive away. Only its
+/// direction counts until the next plan, and so long a jump would cost a cold solve.
+const WALLED_HORIZON: f64 = 4.0;
 
 /// Evaluations after which a step that must be solved is given up.
 const STEP_BUDGET: usize = 2000;
@@ -55,7 +60,7 @@ pub struct Planner<F = TransportCost> {
     here: F,
     /// Follows the positions after the last plan, and how far that lay from its first pass.
     ahead: Option<(F, Vector)>,
-    lookout: Lookout,
+    regrouping: Regrouping<F>,
     floor_plan: Option<Arc<FloorPlan>>,
     parallel: bool,
 }
@@ -81,7 +86,7 @@ impl<F: Functional> Planner<F> {
         Self {
             here: functional,
             ahead: None,
-            lookout: Lookout::default(),
+            regrouping: Regrouping::default(),
             floor_plan: None,
             parallel: false,
         }
@@ -132,53 +137,79 @@ impl<F: Functional> Planner<F> {
         }
         let problem = Problem::new(target, self.floor_plan.as_deref(), params, positions);
         let now = self.evaluate(target, params, positions)?;
-        let mut next = explicit_step(&problem, robot, &now);
-        if let Some(movers) = match params.proximal_scheme {
-            Scheme::Agent if problem.shares_its_spot(robot) => None,
-            Scheme::Agent => Some(robot..robot + 1),
-            Scheme::Joint => Some(0..positions.len()),
-            Scheme::Frozen | Scheme::Gradient => None,
-        } {
-            let (mut ahead, hint) =
-                self.ahead.take().unwrap_or_else(|| (self.here.clone(), Vector::zeros()));
-            let budget = match self.floor_plan {
-                None => PLAN_BUDGET,
-                Some(_) if now.iterations > WALLED_ITERATIONS => 0,
-                Some(_) => WALLED_PLAN_BUDGET,
-            };
-            let (first_pass, alone) = (next, movers.len() == 1);
-            next = problem.minimise(&mut ahead, movers.clone(), &now, hint, budget)?.points
-                [robot - movers.start];
-            self.ahead = Some((ahead, if alone { next - first_pass } else { Vector::zeros() }));
+        let next = self.proximal_point(&problem, robot, &now)?;
+        Ok(self.describe(&problem, robot, &now, next, now.robots[robot].pull(positions[robot])))
+    }
+
+    /// An agent's plan: the same, or the robot's part in regrouping the fleet.
+    pub(crate) fn plan_or_regroup(
+        &mut self,
+        target: &Density,
+        params: &Params,
+        positions: &[Point],
+        robot: usize,
+        is_new_problem: bool,
+    ) -> Result<(Plan, Advice), SolveError> {
+        let problem = Problem::new(target, self.floor_plan.as_deref(), params, positions);
+        if is_new_problem {
+            self.regrouping.review(&self.here, &problem);
         }
-        let Share { mass, gradient, curvature, .. } = now.robots[robot];
-        let pulled_to = Share::new(positions[robot], mass, gradient, curvature).centroid;
-        Ok(Plan {
+        let now = self.evaluate(target, params, positions)?;
+        let advice = self.regrouping.advise(&self.here, &problem, &now, robot);
+        let (next, pulled_to) = match advice {
+            Advice::GoTo(place) => (place, place),
+            _ => (
+                self.proximal_point(&problem, robot, &now)?,
+                now.robots[robot].pull(positions[robot]),
+            ),
+        };
+        Ok((self.describe(&problem, robot, &now, next, pulled_to), advice))
+    }
+
+    fn proximal_point(
+        &mut self,
+        problem: &Problem,
+        robot: usize,
+        now: &Evaluation,
+    ) -> Result<Point, SolveError> {
+        let first_pass = explicit_step(problem, robot, now);
+        let Some(movers) = movers(problem, robot) else { return Ok(first_pass) };
+        let reach = WALLED_HORIZON * problem.params.drive_max_speed;
+        let is_far = (first_pass - problem.positions[robot]).norm() > reach;
+        let last = self.ahead.take();
+        let budget = match self.floor_plan {
+            None => PLAN_BUDGET,
+            Some(_) if is_far || now.iterations > WALLED_ITERATIONS => return Ok(first_pass),
+            Some(_) => WALLED_PLAN_BUDGET,
+        };
+        let (mut ahead, hint) = last.unwrap_or_else(|| (self.here.clone(), Vector::zeros()));
+        let minimum = problem.minimise(&mut ahead, movers.clone(), now, hint, budget)?;
+        let next = minimum.points[robot - movers.start];
+        let hint = if movers.len() == 1 { next - first_pass } else { Vector::zeros() };
+        self.ahead = Some((ahead, hint));
+        Ok(next)
+    }
+
+    fn describe(
+        &self,
+        problem: &Problem,
+        robot: usize,
+        now: &Evaluation,
+        next: Point,
+        pulled_to: Point,
+    ) -> Plan {
+        Plan {
             next,
             centroid: now.robots[robot].centroid,
             objective: now.objective,
             mass_error: now.mass_error,
             cell: self.cells().into_iter().nth(robot).unwrap_or_default(),
             unreachable: now.unreachable,
-            guide: match problem.domain {
-                Domain::Walled(roadmap) => Guide::new(roadmap, next).zip(Some(pulled_to)),
+            guide: match &problem.domain {
+                Domain::Walled(roadmap) => Guide::new(roadmap.clone(), next).zip(Some(pulled_to)),
                 Domain::Open { .. } => None,
             },
-        })
-    }
-
-    /// Where the fleet's steps lead if it is on a plateau of the objective, on open ground.
-    pub(crate) fn look_ahead(
-        &mut self,
-        target: &Density,
-        params: &Params,
-        positions: &[Point],
-    ) -> Option<Vec<Point>> {
-        if self.floor_plan.is_some() {
-            return None;
         }
-        // The plan stands without it.
-        self.lookout.look(&mut self.here, target, params, positions).ok()?
     }
 
     /// Every robot's step from the same positions, solved to tolerance.
@@ -203,21 +234,24 @@ impl<F: Functional> Planner<F> {
             }
         };
         let robots = 0..positions.len();
-        let alone = |robot| {
-            if problem.shares_its_spot(robot) {
-                Ok(explicit_step(&problem, robot, &now))
-            } else {
-                Ok(solve(robot..robot + 1)?[0])
-            }
+        let alone = |robot| match movers(&problem, robot) {
+            Some(movers) => Ok(solve(movers)?[0]),
+            None => Ok(explicit_step(&problem, robot, &now)),
         };
         match params.proximal_scheme {
-            Scheme::Agent if self.parallel => robots.into_par_iter().map(alone).collect(),
-            Scheme::Agent => robots.map(alone).collect(),
             Scheme::Joint => solve(robots),
-            Scheme::Frozen | Scheme::Gradient => {
-                Ok(robots.map(|robot| explicit_step(&problem, robot, &now)).collect())
-            }
+            Scheme::Agent if self.parallel => robots.into_par_iter().map(alone).collect(),
+            _ => robots.map(alone).collect(),
         }
+    }
+}
+
+/// The robots that move while `robot` solves for its step, unless that step is explicit.
+fn movers(problem: &Problem, robot: usize) -> Option<Range<usize>> {
+    match problem.params.proximal_scheme {
+        Scheme::Agent if !problem.shares_its_spot(robot) => Some(robot..robot + 1),
+        Scheme::Joint => Some(0..problem.positions.len()),
+        _ => None,
     }
 }
 

@@ -10,6 +10,9 @@ use crate::floor::FloorPlan;
 use crate::params::Params;
 use crate::transport::SolveError;
 
+/// A `proximal.step` that goes all the way, and still holds a robot that serves nothing.
+const FULL_STEP: f64 = 1e3;
+
 /// One step's data.
 pub struct Problem<'a> {
     pub target: &'a Density,
@@ -68,7 +71,27 @@ impl<'a> Problem<'a> {
     /// One pass: the step on the bound of F that freezing the transport plan gives, where `frozen`
     /// is F with the robot `at` some point. Also returns the change of that bound.
     pub fn pass(&self, robot: usize, at: Point, frozen: &Evaluation) -> (Point, f64) {
-        let (home, tau) = (self.positions[robot], self.tau());
+        self.tethered(robot, at, frozen, self.positions[robot], self.tau())
+    }
+
+    /// A pass for every robot with nothing to hold it back: Lloyd's step, for the squared distance.
+    pub fn full_steps(
+        &self,
+        points: &[Point],
+        frozen: &Evaluation,
+    ) -> impl Iterator<Item = (Point, f64)> {
+        let tau = FULL_STEP * points.len() as f64 / 2.0;
+        points.iter().enumerate().map(move |(robot, &at)| self.tethered(robot, at, frozen, at, tau))
+    }
+
+    fn tethered(
+        &self,
+        robot: usize,
+        at: Point,
+        frozen: &Evaluation,
+        home: Point,
+        tau: f64,
+    ) -> (Point, f64) {
         if let Some(cost) = frozen.frozen.get(robot) {
             let wish =
                 cost.minimise(at, self.domain.leg(at, home), 0.5 / tau, 0.01 * self.tolerance);

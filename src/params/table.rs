@@ -136,6 +136,8 @@ parameters! {
     "proximal.step" LIVE proximal_step: f64 = 0.5, 1e-6 to 1e6;
     /// How a step is taken: `agent`, `frozen`, `joint` or `gradient`.
     "proximal.scheme" LIVE proximal_scheme: Scheme = Scheme::Agent;
+    /// Whether a fleet leaves a poor local minimum for a better one. False is the paper's plain descent.
+    "proximal.regroup" LIVE proximal_regroup: bool = true;
     /// The `GetMap` service that gives the first target.
     "target.service" FIXED target_service: String = "/density_server/map".into();
     /// The topic that gives later targets.

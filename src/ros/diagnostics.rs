@@ -42,6 +42,7 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
     let headline = match &cause {
         Some(cause) if state == State::Stopped => format!("stopped: {cause}"),
         Some(cause) => cause.clone(),
+        None if status.is_regrouping => format!("{state}: regrouping for better coverage"),
         None => state.to_string(),
     };
     let number = |value: Option<f64>| value.map_or(String::new(), |value| format!("{value:?}"));

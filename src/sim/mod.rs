@@ -1,5 +1,6 @@
 //! Simulated robots: their bodies, their faulty poses, and a fleet of real agents driving them.
 
+mod challenge;
 mod ideal;
 mod radio;
 mod simulation;
@@ -11,8 +12,9 @@ mod trial;
 mod walled_tests;
 mod world;
 
+pub use challenge::Challenge;
 pub use ideal::IdealFleet;
 pub use simulation::{Observer, Simulation};
 pub use starts::{NoRoom, start_poses};
-pub use trial::{Challenge, Outcome, Trial};
+pub use trial::{Outcome, Trial};
 pub use world::{Measurement, World, min_separation};

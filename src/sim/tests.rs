@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::agent::{Event, State, StopCause, Time};
+use crate::coverage::Planner;
 use crate::density::{Grid, Layout, Point, Pose};
 use crate::motion::Twist;
 use crate::params::{DriveModel, Objective, Params, Scheme};
@@ -59,6 +60,26 @@ fn a_pair_across_a_strip_leaves_the_saddle_and_lines_up_along_it() {
     }
     let ends = fleet.positions();
     assert!((ends[0].x - ends[1].x).abs() > 1.0, "{ends:?}");
+}
+
+#[test]
+fn a_fleet_leaves_a_true_local_minimum_unless_told_not_to() {
+    // Two islands of 2 m × 1 m. A robot on an a × b rectangle costs (a² + b²) / 12.
+    let islands = target(|at| at.x.abs() > 1.0 && at.y.abs() < 0.5);
+    let robots = named([-2.67, -2.0, -1.33, 2.0].map(|x| (x, 0.0, 1.0)));
+    let (two_and_two, three_and_one) = (2.0 / 12.0, (13.0 / 9.0 + 5.0) / 24.0);
+    for drive in DRIVES {
+        for (proximal_regroup, expected) in [(true, two_and_two), (false, three_and_one)] {
+            let params = Params { objective: Objective::Lloyd, proximal_regroup, ..faulty(drive) };
+            let mut fleet = Simulation::new(islands.clone(), &robots, &params, 0).unwrap();
+            run(&mut fleet, 12.0);
+            assert!(fleet.agents().all(|agent| agent.status().is_regrouping == proximal_regroup));
+            run(&mut fleet, 60.0);
+            let end = Planner::default().evaluate(&islands.density, &params, &fleet.positions());
+            assert!((end.unwrap().objective / expected - 1.0).abs() < 0.02, "{drive}");
+            assert!(states(&fleet).iter().all(|state| state.is_at_rest()), "{drive}");
+        }
+    }
 }
 
 /// All robots but the first fail after half a second, before they are allowed to move.

@@ -223,3 +223,16 @@ fn a_fleet_starts_together_in_the_largest_free_area() {
     }
     assert!(start_poses(&target, 200, &Params::default(), 0).is_err());
 }
+
+#[test]
+fn the_quick_part_of_the_door_campaign() {
+    let is_quick = |trial: &Trial| trial.robots <= 6 && trial.params.objective != Objective::Kernel;
+    let trials: Vec<Trial> = (0..20).map(Trial::among_walls).filter(is_quick).take(6).collect();
+    assert_eq!(trials.len(), 6);
+    trials.par_iter().for_each(|trial| {
+        let outcome = trial.run().unwrap();
+        let is_safe = outcome.min_separation >= 0.3 && outcome.min_clearance >= 0.15;
+        let covers = outcome.ratio <= 1.15 && outcome.rest_time.is_some();
+        assert!(is_safe && covers, "{trial:?}: {outcome:?}");
+    });
+}

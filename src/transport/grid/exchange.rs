@@ -11,7 +11,11 @@ use crate::transport::laplacian::Link;
 const NEGLIGIBLE: f64 = 3e-4;
 
 /// Visits each group of portions that exchange mass with each other, and its rate.
-fn for_each_group(assignment: &Assignment, ground: &Ground, mut visit: impl FnMut(&[Portion], f64)) {
+fn for_each_group(
+    assignment: &Assignment,
+    ground: &Ground,
+    mut visit: impl FnMut(&[Portion], f64),
+) {
     let points = ground.offsets.len() as u32;
     let patches = assignment.portions.chunk_by(|a, b| a.patch == b.patch);
     for portions in patches.filter(|portions| portions.len() > 1) {
