@@ -62,15 +62,15 @@ fn convert<S: Copy + Into<u32>>(
     white: S,
     cell: &mut impl FnMut(Pixel) -> i8,
 ) -> Vec<i8> {
-    let step = white.into() / 255;
+    let to_16_bits = u32::from(u16::MAX) / white.into();
     let mut cells = Vec::with_capacity(samples.len() / channels);
     for row in samples.rchunks_exact(width * channels) {
         cells.extend(row.chunks_exact(channels).map(|pixel| {
             let at = |channel: usize| -> u32 { pixel[channel].into() };
-            // Rec. 601 luma, which is what Nav2 gets from GraphicsMagick.
             let thousandths =
                 if channels < 3 { 1000 * at(0) } else { 299 * at(0) + 587 * at(1) + 114 * at(2) };
-            let grey = ((thousandths + 500 * step) / (1000 * step)) as u8;
+            // As GraphicsMagick does for Nav2: Rec. 601 luma, rounded to 16 bits and cut to 8.
+            let grey = ((thousandths * to_16_bits + 500) / 1000 / 257) as u8;
             cell(Pixel { grey, opaque: channels % 2 == 1 || at(channels - 1) == white.into() })
         }));
     }

@@ -92,11 +92,13 @@ fn a_pixel_that_is_not_opaque_is_unknown_except_in_raw_mode() {
     }
 }
 
+/// The expected levels are those that GraphicsMagick 1.3.40 gives to Nav2's calls.
 #[test]
-fn colour_becomes_its_luma() {
-    let pixels = vec![255, 0, 0, 0, 100, 0, 0, 0, 255];
-    let image = ImageBuffer::<Rgb<u8>, _>::from_raw(3, 1, pixels).unwrap();
-    assert_eq!(cells(&encode(image, ImageFormat::Png), "mode: raw"), [76, 59, 29]);
+fn colour_and_sixteen_bits_become_the_grey_that_nav2_sees() {
+    let pixels = vec![255, 0, 0, 0, 100, 0, 0, 0, 255, 0, 4, 207];
+    let image = ImageBuffer::<Rgb<u8>, _>::from_raw(4, 1, pixels).unwrap();
+    assert_eq!(cells(&encode(image, ImageFormat::Png), "mode: raw"), [76, 58, 29, 25]);
+    assert_eq!(cells(b"P2 4 1 65535 256 257 23129 23130\n", "mode: raw"), [0, 1, 89, 90]);
 }
 
 #[test]
