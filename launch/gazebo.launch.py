@@ -15,7 +15,7 @@ from launch_ros.substitutions import FindPackageShare
 sys.path.insert(0, str(Path(__file__).absolute().parent))
 from fleet_launch import actions, gazebo
 from fleet_launch.nodes import Arguments
-from fleet_launch.package import Reader
+from fleet_launch.package import EXAMPLE_TARGET, Reader
 
 
 def simulate(given: Arguments, reader: Reader) -> list[Any]:
@@ -31,5 +31,6 @@ def simulate(given: Arguments, reader: Reader) -> list[Any]:
 
 
 def generate_launch_description() -> Any:
+    target = actions.argument("target", EXAMPLE_TARGET, "The target's file")
     gui = actions.switch("gui", "true", "Whether to open Gazebo's window.")
-    return actions.describe([*actions.simulated_fleet(), gui], simulate)
+    return actions.describe([*actions.simulated_fleet(target), gui], simulate)

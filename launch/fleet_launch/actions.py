@@ -33,13 +33,13 @@ def rviz() -> Any:
     return switch("rviz", "false", "Whether to open RViz.")
 
 
-def simulated_fleet() -> list[Any]:
+def simulated_fleet(target: Any) -> list[Any]:
     return [
         argument("robots", "6", "How many robots, or their names with commas between"),
         argument(
             "positions", "", "A CSV of start poses. Its rows are the fleet, in place of robots"
         ),
-        argument("target", str(SHARE / "config" / "target.yaml"), "The target's file"),
+        target,
         params_file(),
         rviz(),
     ]

@@ -9,6 +9,7 @@ from typing import Any
 NAME = "proximal_coverage"
 # Not resolved: after `colcon build --symlink-install` that would lead to the source.
 SHARE = Path(__file__).absolute().parents[2]
+EXAMPLE_TARGET = str(SHARE / "config" / "target.yaml")
 
 
 class BadArgument(Exception):
@@ -47,6 +48,9 @@ class Reader:
 
     def target(self, path: str) -> dict[str, Any]:
         return self.read("target", path, "resolution", "a map, a mixture or a CSV of samples")
+
+    def floor_plan(self, path: str) -> dict[str, Any]:
+        return self.read("map", path, "resolution", "a Nav2 map")
 
     def positions(self, path: str) -> list[dict[str, Any]]:
         return list(self.read("positions", path, "robots", "a CSV with x and y")["robots"])

@@ -64,7 +64,20 @@ def test_a_positions_file_is_the_fleet(reader, tmp_path, monkeypatch):
     assert nodes[1].parameters["positions"] == str(tmp_path / "two.csv")
 
 
-@pytest.mark.parametrize("name", ["params_file", "target", "positions"])
+def test_without_a_target_the_fleet_covers_the_map_or_else_the_example(reader):
+    office = ROOT / "config/office.yaml"
+    simulator, *others = sim.plan(arguments(map=office, target=""), reader)
+    assert simulator.parameters["floor_plan"] == str(office)
+    assert "target" not in simulator.parameters and others == agents(others)
+    assert {node.parameters["map.topic"] for node in (simulator, *others)} == {"/map"}
+
+    server, simulator, *_ = sim.plan(arguments(target=""), reader)
+    example = str(ROOT / "config/target.yaml")
+    assert server.parameters["target"] == simulator.parameters["target"] == example
+    assert "map.topic" not in simulator.parameters
+
+
+@pytest.mark.parametrize("name", ["params_file", "target", "positions", "map"])
 def test_a_missing_file_is_refused(reader, name):
     with pytest.raises(BadArgument, match=rf"^argument '{name}': .*absent\.yaml[^\n]*$"):
         sim.plan(arguments(**{name: "absent.yaml"}), reader)
@@ -120,7 +133,10 @@ def test_names_come_from_the_pose_topics():
 
 def test_rviz_listens_where_the_nodes_publish(reader):
     config = yaml.safe_load((ROOT / "config/coverage.rviz").read_text())
-    target, markers = (each["Topic"] for each in config["Visualization Manager"]["Displays"])
+    displays = config["Visualization Manager"]["Displays"]
+    walls, target, markers = (each["Topic"] for each in displays)
+    simulator = sim.plan(arguments(map=ROOT / "config/office.yaml", target=""), reader)[0]
+    assert walls["Value"] == simulator.parameters["map.topic"]
     assert target["Value"] == reader.parameters(arguments()["params_file"])["target.topic"]
-    assert target["Durability Policy"] == "Transient Local"
+    assert walls["Durability Policy"] == target["Durability Policy"] == "Transient Local"
     assert markers["Value"] == "/coverage/markers"

@@ -20,7 +20,7 @@ from std_msgs.msg import Bool  # noqa: E402
 import launch  # noqa: E402
 
 ARGUMENTS = {
-    "sim": ["robots", "positions", "target", "params_file", "rviz", "out"],
+    "sim": ["robots", "positions", "target", "params_file", "rviz", "map", "out"],
     "gazebo": ["robots", "positions", "target", "params_file", "rviz", "gui"],
     "robot": ["robot", "robots", "params_file", "cmd_vel", "target", "record"],
     "replay": ["bag", "robots", "target", "params_file", "rviz"],
@@ -99,6 +99,22 @@ def test_the_simulated_fleet_settles_and_the_launch_ends(tmp_path):
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["names"] == ["robot1", "robot2", "robot3", "robot4"]
     assert summary["final_objective"] < 0.5 * summary["initial_objective"]
+
+
+def test_a_fleet_covers_a_floor_plan_with_no_target(tmp_path):
+    (tmp_path / "hall.pgm").write_text("P2 4 2 255\n255 255 255 255\n255 255 0 0\n")
+    hall = tmp_path / "hall.yaml"
+    thresholds = "occupied_thresh: 0.65, free_thresh: 0.196"
+    hall.write_text(f"{{image: hall.pgm, resolution: 1, origin: [0, 0, 0], {thresholds}}}")
+    params = tmp_path / "params.yaml"
+    params.write_text("/**: {ros__parameters: {stop_at_rest: true, drive.max_speed: 1.0}}")
+    given = {"robots": 3, "map": hall, "params_file": params, "out": tmp_path / "out"}
+    status, printed = run(command("sim", **given))
+    assert status == 0 and "[ERROR]" not in printed and "walls stopped" not in printed, printed
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    # A third of the floor is the corridor east of x = 2.
+    ((x, y),) = [(x, y) for x, y in summary["positions"] if x > 2]
+    assert (x, y) == pytest.approx((3, 1.5), abs=0.15)
 
 
 def test_a_physical_robot_stands_still_until_enabled(tmp_path, node):
