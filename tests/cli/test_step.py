@@ -32,8 +32,8 @@ def test_step_gives_the_reference_answer_in_input_order(proxcov):
         assert robot["gradient"] == pytest.approx(pull, abs=1e-4)
 
 
-def test_a_step_beyond_the_proven_bound_gets_a_warning(proxcov):
-    assert "2/3" in proxcov(*STEP, "-p", "proximal.step:=0.7").stderr
+def test_a_step_beyond_the_proven_bound_gets_one_warning(proxcov):
+    assert proxcov(*STEP, "-p", "proximal.step:=0.7").stderr.count("2/3") == 1
     assert proxcov(*STEP, "-p", "proximal.step:=0.7", "-p", "proximal.scheme:=joint").stderr == ""
 
 

@@ -43,7 +43,10 @@ impl Common {
 
     /// One set of parameters for the whole fleet. Warns of blocks that it leaves out.
     pub fn params(&self) -> Result<Params, Failure> {
-        let tuning = self.tuning()?;
+        Self::fleet_params(&self.tuning()?)
+    }
+
+    pub fn fleet_params(tuning: &Tuning) -> Result<Params, Failure> {
         let first = tuning.robots()?.into_iter().next().unwrap_or_else(|| "robot1".into());
         tuning.unused_blocks(&[first]).iter().for_each(warn);
         let params = tuning.for_fleet()?;

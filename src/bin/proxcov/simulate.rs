@@ -98,7 +98,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
 
 impl Setup {
     fn new(args: &Args) -> Result<Self, Failure> {
-        let params = args.common.params()?;
+        let tuning = args.common.tuning()?;
+        let params = Common::fleet_params(&tuning)?;
         let steps = match args.duration {
             None => args.steps.unwrap_or_default(),
             Some(seconds) if (0.0..=MAX_STEPS as f64).contains(&(seconds * params.rate)) => {
@@ -116,7 +117,7 @@ impl Setup {
             None => packed_fleet(args, &target, &params)?,
         };
         let setup = Self { target, robots, params, steps };
-        if let Some(robot) = args.common.tuning()?.singled_out(&setup.names()).first() {
+        if let Some(robot) = tuning.singled_out(&setup.names()).first() {
             warn(format!("the fleet runs with one set of parameters, not those for '{robot}'"));
         }
         Ok(setup)

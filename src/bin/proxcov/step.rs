@@ -49,7 +49,6 @@ struct Solve {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let params = args.common.params()?;
-    params.warnings().iter().for_each(warn);
     let target = args.scene.read(&params)?;
     let fleet = read_positions(&args.positions)?;
     let positions: Vec<Point> = fleet.iter().map(|(_, pose)| pose.position).collect();
