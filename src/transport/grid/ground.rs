@@ -61,12 +61,17 @@ impl Ground {
         }
     }
 
-    /// Whether the problem differs from this one in no more than the robots' positions.
-    pub fn suits(&self, problem: &GridProblem) -> bool {
+    /// Whether the problem would be cut into the same patches, given the same target.
+    pub fn has_patches_for(&self, problem: &GridProblem) -> bool {
         self.roadmap.as_ref().map(Arc::as_ptr) == problem.roadmap.map(Arc::as_ptr)
+            && self.robots.len() == problem.positions.len()
+    }
+
+    /// Whether it also differs from this one in no more than the robots' positions.
+    pub fn suits(&self, problem: &GridProblem) -> bool {
+        self.has_patches_for(problem)
             && self.power == Power(problem.exponent)
             && self.offsets == problem.offsets
-            && self.robots.len() == problem.positions.len()
     }
 
     pub fn position(&self, robot: usize) -> Point {

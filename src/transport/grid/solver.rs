@@ -55,18 +55,14 @@ impl GridSolver {
     pub fn solve(&mut self, problem: &GridProblem) -> Result<GridPartition, SolveError> {
         let positions = parted(problem)?;
         let fingerprint = problem.density.fingerprint();
-        let last =
-            self.ground.take().filter(|(was, ground)| *was == fingerprint && ground.suits(problem));
-        let is_warm = last.is_some() && self.is_balanced;
-        let mut ground = last.map(|(_, ground)| ground).unwrap_or_else(|| {
-            let least =
-                if problem.roadmap.is_some() { LEAST_WALLED_PATCHES } else { LEAST_PATCHES };
-            let wanted = (PATCHES_A_ROBOT * positions.len()).max(least);
-            Ground::new(
-                problem,
-                Arc::new(Patches::new(problem.density, problem.roadmap.map(|map| &**map), wanted)),
-            )
-        });
+        let last = self.ground.take().filter(|(was, _)| *was == fingerprint).map(|(_, last)| last);
+        let (mut ground, is_warm) = match last {
+            Some(last) if last.suits(problem) => (last, self.is_balanced),
+            Some(last) if last.has_patches_for(problem) => {
+                (Ground::new(problem, last.patches), false)
+            }
+            _ => (Ground::new(problem, Arc::new(cut(problem))), false),
+        };
         ground.place(&positions)?;
 
         let mut iterations = 0;
@@ -137,6 +133,12 @@ impl GridSolver {
         }
         ground.patches.mosaic.cells(ground.fair_shares.len(), &owners)
     }
+}
+
+fn cut(problem: &GridProblem) -> Patches {
+    let least = if problem.roadmap.is_some() { LEAST_WALLED_PATCHES } else { LEAST_PATCHES };
+    let wanted = (PATCHES_A_ROBOT * problem.positions.len()).max(least);
+    Patches::new(problem.density, problem.roadmap.map(|map| &**map), wanted)
 }
 
 /// The checked positions, with robots on one spot moved apart.
