@@ -2,6 +2,7 @@
 
 Usage: python3 benches/buildings.py FLEET_SIZES FLOOR_PLAN.yaml...
 
+Each size has a seed, and so a start, of its own. A line for each run goes to standard error.
 It exits 1 unless every fleet rests, touches nothing, and ends within 15 % of `ideal` robots.
 """
 
@@ -9,9 +10,11 @@ import csv
 import json
 import math
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +22,19 @@ PROXCOV = Path(os.environ.get("PROXCOV_BIN_DIR", "target/release")) / "proxcov"
 SECONDS = 1500
 
 
+@dataclass(frozen=True)
+class Run:
+    # When the last robot stopped; infinite if the fleet never came to rest.
+    rest: float
+    touches: bool
+    separation: float
+    excess: float
+
+
 def simulate(plan: str, robots: int, out: str, *options: str) -> tuple[Any, str]:
     command = [str(PROXCOV), "simulate", "--map", plan, "--robots", str(robots), "--out", out]
-    done = subprocess.run(
-        [*command, "--json", *options], capture_output=True, text=True, check=False
-    )
+    command += ["--seed", str(robots), "--json", *options]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         sys.exit(done.stderr)
     return json.loads(done.stdout), done.stderr
@@ -41,7 +52,7 @@ def last_motion(trajectory: Path) -> float:
     return moved
 
 
-def trial(plan: str, robots: int) -> bool:
+def trial(plan: str, robots: int) -> Run:
     with tempfile.TemporaryDirectory() as out:
         real, warnings = simulate(plan, robots, out, "--duration", str(SECONDS))
         moved = last_motion(Path(out) / "trajectory.csv")
@@ -50,21 +61,32 @@ def trial(plan: str, robots: int) -> bool:
     rests = moved < SECONDS - 20 and set(real["states"]) <= {"settled", "crowded"}
     touches = "walls stopped" in warnings or real["min_separation"] < 0.3
     excess = real["final_objective"] / ideal["final_objective"] - 1
+    run = Run(moved if rests else math.inf, touches, real["min_separation"], excess)
+    print(f"{plan}, {robots} robots: {run}", file=sys.stderr)
+    return run
+
+
+def report(plan: str, runs: list[Run]) -> bool:
+    excesses = [100 * run.excess for run in runs]
+    spread = min(excesses), statistics.median(excesses), max(excesses)
     cells = [
         Path(plan).parent.name,
-        str(robots),
-        f"{moved:.0f} s" if rests else f"never: {sorted(set(real['states']))}",
-        "some" if touches else "none",
-        f"{real['min_separation']:.2f} m",
-        f"{100 * excess:+.1f} %",
+        str(len(runs)),
+        f"{min(run.rest for run in runs):.0f} to {max(run.rest for run in runs):.0f} s",
+        str(sum(run.touches for run in runs)),
+        f"{min(run.separation for run in runs):.2f} m",
+        ", ".join(f"{excess:+.1f} %" for excess in spread),
     ]
     print("| " + " | ".join(cells) + " |", flush=True)
-    return bool(rests and not touches and excess <= 0.15)
+    return all(run.rest < math.inf and not run.touches and run.excess <= 0.15 for run in runs)
 
 
 if __name__ == "__main__":
-    print("| Floor plan | Robots | At rest after | Contacts | Least separation | Above `ideal` |")
+    print(
+        "| Floor plan | Runs | At rest after | Contacts | Least separation "
+        "| Above `ideal`: least, median, most |"
+    )
     print("|---|---|---|---|---|---|")
     sizes = [int(size) for size in sys.argv[1].split(",")]
-    verdicts = [trial(plan, robots) for plan in sys.argv[2:] for robots in sizes]
+    verdicts = [report(plan, [trial(plan, robots) for robots in sizes]) for plan in sys.argv[2:]]
     sys.exit(not all(verdicts))
