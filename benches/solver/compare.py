@@ -152,7 +152,7 @@ def scaling() -> None:
 def floor(plan: str) -> None:
     header("20 robots on a floor plan", "Among walls, ms", "On open ground, ms", "Ratio")
     seconds = run({"work": "floor", "target": plan, "resolution": 0, "frames": []}).seconds
-    for name, percentile in [("Median plan", 50), ("99th percentile", 99)]:
+    for name, percentile in [("Median plan", 50), ("99th percentile", 99), ("Slowest", 100)]:
         walled, free = (float(np.percentile(seconds[k::2], percentile)) for k in (0, 1))
         row(name, milliseconds(walled), milliseconds(free), f"{walled / free:.1f}")
 

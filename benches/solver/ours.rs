@@ -1,7 +1,7 @@
 //! Our side of `scripts/bench`: takes one job as JSON on standard input and prints its timings.
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use cpu_time::ThreadTime;
 use proximal_coverage::internal::files::read_scene;
@@ -56,8 +56,32 @@ fn frozen(objective: Objective) -> Params {
     params
 }
 
+fn solve(job: &Job, timings: &mut Timings) -> Outcome<()> {
+    let (target, frames) = square(job)?;
+    for pair in frames.chunks(2) {
+        let mut solver = Solver::default();
+        for sites in pair {
+            let partition = timings.time(|| solver.solve(&target, sites))?;
+            timings.objectives.push(partition.cost);
+        }
+    }
+    Ok(())
+}
+
+fn step(job: &Job, timings: &mut Timings) -> Outcome<()> {
+    let (target, frames) = square(job)?;
+    let (mut planner, params) = (Planner::default(), frozen(Objective::Lloyd));
+    for fleet in &frames {
+        timings.time(|| planner.step(&target, &params, fleet))?;
+        timings.objectives.push(planner.evaluate(&target, &params, fleet)?.objective);
+    }
+    Ok(())
+}
+
 /// Every robot moves up to a pixel between plans. Four of them are timed.
-fn drive(target: &Density, mut fleet: Vec<Point>, timings: &mut Timings) -> Outcome<()> {
+fn drive(job: &Job, timings: &mut Timings) -> Outcome<()> {
+    let (target, mut frames) = square(job)?;
+    let (target, mut fleet) = (&target, frames.swap_remove(0));
     let (mut leader, mut planners) = (Planner::default(), vec![Planner::default(); 4]);
     for _ in 0..250 {
         for (planner, robot) in planners.iter_mut().zip((0..).step_by(fleet.len() / 4)) {
@@ -71,10 +95,11 @@ fn drive(target: &Density, mut fleet: Vec<Point>, timings: &mut Timings) -> Outc
     Ok(())
 }
 
-fn drive_on_floor(map: &Path, timings: &mut Timings) -> Outcome<()> {
+/// These are an agent's plans, so some do their part of the survey for regrouping.
+fn drive_on_floor(job: &Job, timings: &mut Timings) -> Outcome<()> {
     let read = || {
         Ok::<_, Box<dyn std::error::Error>>(
-            read_scene(None, Some(map), "map")?.value.ok_or("no map")?,
+            read_scene(None, Some(&job.target), "map")?.value.ok_or("no map")?,
         )
     };
     // Read twice, or the timed planner would find its paths already made by the fleet's.
@@ -86,7 +111,7 @@ fn drive_on_floor(map: &Path, timings: &mut Timings) -> Outcome<()> {
         start_poses(&target, 20, &params, 0)?.iter().map(|pose| pose.position).collect();
     for _ in 0..200 {
         for planner in [&mut walled, &mut open] {
-            timings.time(|| planner.plan(&target.density, &params, &fleet, 0))?;
+            timings.time(|| planner.plan_or_regroup(&target.density, &params, &fleet, 0, false))?;
         }
         // Steps this short follow the floor, and are about a second's drive.
         let mut short = frozen(Objective::Balanced);
@@ -102,6 +127,18 @@ fn peak_megabytes() -> Outcome<f64> {
     Ok(peak.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0 / 1e6)
 }
 
+/// The target and the frames of a job on a square.
+fn square(job: &Job) -> Outcome<(Density, Vec<Vec<Point>>)> {
+    let bytes = std::fs::read(&job.target)?;
+    let weights: Vec<f64> =
+        bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
+    let side = weights.len().isqrt();
+    let layout =
+        Layout { width: side, height: side, resolution: job.resolution, origin: Pose::default() };
+    let frames = job.frames.iter().map(|frame| frame.iter().map(|&site| site.into()).collect());
+    Ok((Density::new(layout, &weights)?, frames.collect()))
+}
+
 fn main() -> Outcome<()> {
     if std::io::stdin().is_terminal() || !std::env::args().any(|argument| argument == "--job") {
         eprintln!("Run scripts/bench, which gives this program its jobs.");
@@ -109,44 +146,14 @@ fn main() -> Outcome<()> {
     }
     let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
     let mut timings = Timings::default();
-    match job.work {
-        Work::Floor => drive_on_floor(&job.target, &mut timings)?,
-        _ => work_on_square(&job, &mut timings)?,
-    }
+    let work = match job.work {
+        Work::Solve => solve,
+        Work::Lloyd => step,
+        Work::Plan => drive,
+        Work::Floor => drive_on_floor,
+    };
+    work(&job, &mut timings)?;
     timings.peak_megabytes = peak_megabytes()?;
     println!("{}", serde_json::to_string(&timings)?);
-    Ok(())
-}
-
-fn work_on_square(job: &Job, timings: &mut Timings) -> Outcome<()> {
-    let bytes = std::fs::read(&job.target)?;
-    let weights: Vec<f64> =
-        bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
-    let side = weights.len().isqrt();
-    let layout =
-        Layout { width: side, height: side, resolution: job.resolution, origin: Pose::default() };
-    let target = Density::new(layout, &weights)?;
-    let frames: Vec<Vec<Point>> =
-        job.frames.iter().map(|frame| frame.iter().map(|&site| site.into()).collect()).collect();
-
-    match job.work {
-        Work::Solve => {
-            for pair in frames.chunks(2) {
-                let mut solver = Solver::default();
-                for sites in pair {
-                    let partition = timings.time(|| solver.solve(&target, sites))?;
-                    timings.objectives.push(partition.cost);
-                }
-            }
-        }
-        Work::Lloyd => {
-            let (mut planner, params) = (Planner::default(), frozen(Objective::Lloyd));
-            for fleet in &frames {
-                timings.time(|| planner.step(&target, &params, fleet))?;
-                timings.objectives.push(planner.evaluate(&target, &params, fleet)?.objective);
-            }
-        }
-        Work::Plan | Work::Floor => drive(&target, frames[0].clone(), timings)?,
-    }
     Ok(())
 }

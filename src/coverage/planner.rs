@@ -141,8 +141,10 @@ impl<F: Functional> Planner<F> {
         Ok(self.describe(&problem, robot, &now, next, now.robots[robot].pull(positions[robot])))
     }
 
-    /// An agent's plan: the same, or the robot's part in regrouping the fleet.
-    pub(crate) fn plan_or_regroup(
+    /// An agent's plan: the same, or the robot's part in regrouping the fleet. Not for users:
+    /// it is public for the benchmark alone.
+    #[doc(hidden)]
+    pub fn plan_or_regroup(
         &mut self,
         target: &Density,
         params: &Params,

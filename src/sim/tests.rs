@@ -82,6 +82,14 @@ fn a_fleet_leaves_a_true_local_minimum_unless_told_not_to() {
     }
 }
 
+#[test]
+fn a_crowd_on_a_narrow_peak_regroups_though_its_bodies_keep_it_off_its_goals() {
+    let mut trial = Trial::new(1066);
+    assert!(trial.run().unwrap().ratio < 1.1);
+    trial.params.proximal_regroup = false;
+    assert!(trial.run().unwrap().ratio > 1.5);
+}
+
 /// All robots but the first fail after half a second, before they are allowed to move.
 fn among_wrecks(goal: Arc<Target>, robots: &[(String, Pose)], mut params: Params) -> Simulation {
     params.sim_failures = robots[1..].iter().map(|(name, _)| format!("{name}@0.5")).collect();

@@ -8,6 +8,8 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
+use std::task::Poll;
+
 use pathfinding::kuhn_munkres::kuhn_munkres_min;
 use pathfinding::matrix::Matrix;
 use survey::{Arrangement, Survey};
@@ -115,8 +117,8 @@ impl<F: Functional> Regrouping<F> {
                 Advice::Think
             }
             Self::Surveying(survey) => {
-                if !survey.try_start(problem) {
-                    *self = match survey.conclude(functional.clone(), problem) {
+                if let Poll::Ready(found) = survey.advance(problem) {
+                    *self = match found {
                         Some(best) if has_room(&best.places, problem.params) => {
                             Self::Surveyed(best, Verdict::Doubting(Patience::FRESH))
                         }
@@ -194,9 +196,16 @@ fn may_regroup(problem: &Problem) -> bool {
     problem.params.proximal_regroup && (least..=MOST_ROBOTS).contains(&problem.positions.len())
 }
 
+/// Whether little is left to gain, other than by steps that a teammate's body stands in the way of.
 fn is_level(problem: &Problem, now: &Evaluation) -> bool {
-    let changes = problem.full_steps(problem.positions, now).map(|(_, change)| change);
-    -changes.sum::<f64>() < LEVEL * now.objective
+    let (fleet, params) = (problem.positions, problem.params);
+    let spacing = 2.0 * (params.safety_radius + params.safety_margin);
+    let is_free = |robot: usize, place: Point| {
+        (0..fleet.len()).all(|other| other == robot || (fleet[other] - place).norm() >= spacing)
+    };
+    let steps = problem.full_steps(fleet, now).enumerate();
+    let gains = steps.filter(|&(robot, (next, _))| is_free(robot, next)).map(|(_, step)| -step.1);
+    gains.sum::<f64>() < LEVEL * now.objective
 }
 
 /// Whether bodies could stand at `places`, with a margin between each two.

@@ -3,6 +3,8 @@
 //! The starts are seeded and do not depend on where the robots stand. So every robot finds the
 //! same arrangement, whatever noise its poses have, and none needs to tell the others.
 
+use std::task::Poll;
+
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -28,6 +30,12 @@ const POLISH_STEPS: usize = 10;
 const GAIN: f64 = 1e-3;
 const IDLE_STEPS: usize = 3;
 
+/// The steps that one plan may spend on the survey, times the robots. It keeps every plan short.
+const ROBOT_STEPS: usize = 80;
+
+/// A step on kernels costs about as much as this many on their centres.
+const POLISH_COST: usize = 3;
+
 /// A place for each robot, in no order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Arrangement {
@@ -40,34 +48,92 @@ pub struct Survey<F> {
     functional: F,
     /// The draws for the starts that are still to try.
     draws: Vec<Point>,
+    descent: Descent,
+    /// Whether `descent` is the last: from the best start's end, on the true objective.
+    is_polishing: bool,
     best: Option<Arrangement>,
 }
 
 impl<F: Functional> Survey<F> {
     pub fn new(functional: F, problem: &Problem) -> Self {
         let starts = (ROBOT_STARTS / problem.positions.len()).clamp(STARTS.0, STARTS.1);
-        Self { functional, draws: draw(problem.target, starts * DRAWS), best: None }
+        let draws = draw(problem.target, starts * DRAWS);
+        Self { functional, draws, descent: Descent::default(), is_polishing: false, best: None }
     }
 
-    /// Tries one start, so that no plan takes long. False if none was left.
-    pub fn try_start(&mut self, problem: &Problem) -> bool {
-        let Some(first) = self.draws.len().checked_sub(DRAWS) else { return false };
-        let start = seed(problem, &self.draws.split_off(first));
-        // Kernels cost many times as much as their centres, and rest at nearly the same places.
-        let mut params = problem.params.clone();
-        if params.objective == Objective::Kernel {
-            params.objective = Objective::Balanced;
+    /// Does one plan's work. It ends with the best arrangement, or none if no solve converged.
+    pub fn advance(&mut self, problem: &Problem) -> Poll<Option<Arrangement>> {
+        // Kernels cost much more than their centres, and rest at nearly the same places.
+        let mut rough = problem.params.clone();
+        if rough.objective == Objective::Kernel {
+            rough.objective = Objective::Balanced;
         }
-        let found = descend(&mut self.functional, problem, params, start, SEARCH_STEPS);
-        let both = self.best.take().into_iter().chain(found);
-        self.best = both.min_by(|a, b| a.objective.total_cmp(&b.objective));
-        true
+        let mut spent = 0;
+        while spent < ROBOT_STEPS {
+            let (params, cost) =
+                if self.is_polishing { (problem.params, POLISH_COST) } else { (&rough, 1) };
+            if self.descent.step(&mut self.functional, problem, params) {
+                spent += cost * problem.positions.len();
+            } else if self.is_polishing {
+                return Poll::Ready(self.descent.best.take());
+            } else {
+                self.begin_descent(problem);
+            }
+        }
+        Poll::Pending
     }
 
-    /// The best that was found, measured by `functional` under the problem's own objective.
-    pub fn conclude(&self, mut functional: F, problem: &Problem) -> Option<Arrangement> {
-        let start = self.best.as_ref()?.places.clone();
-        descend(&mut functional, problem, problem.params.clone(), start, POLISH_STEPS)
+    fn begin_descent(&mut self, problem: &Problem) {
+        let both = self.best.take().into_iter().chain(self.descent.best.take());
+        self.best = both.min_by(|a, b| a.objective.total_cmp(&b.objective));
+        self.is_polishing = self.draws.is_empty();
+        if !self.is_polishing {
+            let draws = self.draws.split_off(self.draws.len().saturating_sub(DRAWS));
+            self.descent = Descent::new(seed(problem, draws), SEARCH_STEPS);
+        } else if let Some(best) = self.best.take() {
+            self.descent = Descent::new(best.places, POLISH_STEPS);
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Descent {
+    places: Vec<Point>,
+    steps_left: usize,
+    idle_steps: usize,
+    /// Among walls the objective is rough, so the last point may not be the lowest.
+    best: Option<Arrangement>,
+}
+
+impl Descent {
+    fn new(places: Vec<Point>, steps_left: usize) -> Self {
+        Self { places, steps_left, ..Self::default() }
+    }
+
+    /// False if it had ended. A solve that fails ends it too.
+    fn step(
+        &mut self,
+        functional: &mut impl Functional,
+        problem: &Problem,
+        params: &Params,
+    ) -> bool {
+        if self.steps_left == 0 || self.idle_steps == IDLE_STEPS {
+            return false;
+        }
+        let Ok(there) = functional.evaluate(problem.target, params, &self.places) else {
+            self.steps_left = 0;
+            return true;
+        };
+        let least = self.best.as_ref().map_or(f64::INFINITY, |best| best.objective);
+        self.steps_left -= 1;
+        self.idle_steps =
+            if there.objective < (1.0 - GAIN) * least { 0 } else { self.idle_steps + 1 };
+        let next = problem.full_steps(&self.places, &there).map(|(next, _)| next).collect();
+        let places = std::mem::replace(&mut self.places, next);
+        if there.objective < least {
+            self.best = Some(Arrangement { places, objective: there.objective });
+        }
+        true
     }
 }
 
@@ -86,38 +152,13 @@ fn draw(target: &Density, count: usize) -> Vec<Point> {
 }
 
 /// For each robot, the next of `draws` in its own area. One with none there stays where it is.
-fn seed(problem: &Problem, draws: &[Point]) -> Vec<Point> {
+fn seed(problem: &Problem, mut draws: Vec<Point>) -> Vec<Point> {
     let domain = &problem.domain;
-    let mut unused: Vec<Point> = draws.to_vec();
     let seed = |&position: &Point| {
         let area = domain.area(position);
-        let next = unused.iter().position(|&draw| domain.area(draw) == area);
-        let draw = next.map_or(position, |index| unused.remove(index));
+        let next = draws.iter().position(|&draw| domain.area(draw) == area);
+        let draw = next.map_or(position, |index| draws.remove(index));
         domain.advance(draw, draw)
     };
     problem.positions.iter().map(seed).collect()
-}
-
-/// The lowest point on the way down from `places`. `None` if the first solve fails.
-fn descend(
-    functional: &mut impl Functional,
-    problem: &Problem,
-    params: Params,
-    mut places: Vec<Point>,
-    steps: usize,
-) -> Option<Arrangement> {
-    let (mut best, mut idle): (Option<Arrangement>, _) = (None, 0);
-    for _ in 0..steps {
-        let Ok(there) = functional.evaluate(problem.target, &params, &places) else { break };
-        let least = best.as_ref().map_or(f64::INFINITY, |best| best.objective);
-        idle = if there.objective < (1.0 - GAIN) * least { 0 } else { idle + 1 };
-        if there.objective < least {
-            best = Some(Arrangement { places: places.clone(), objective: there.objective });
-        }
-        if idle == IDLE_STEPS {
-            break;
-        }
-        places = problem.full_steps(&places, &there).map(|(next, _)| next).collect();
-    }
-    best
 }

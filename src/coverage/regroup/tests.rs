@@ -58,7 +58,7 @@ fn robots_that_see_different_noise_share_out_the_best_places_in_order() {
 fn a_robot_whose_teammates_never_follow_gives_up_until_the_problem_changes() {
     let (mut planner, fleet) = (Planner::default(), row(THREE_AND_ONE));
     let first = advice(&mut planner, &islands(), &lloyd(), &fleet, 2);
-    assert!(place(&first).is_some() && first[60..].iter().all(|it| *it == Advice::Descend));
+    assert!(place(&first).is_some() && first[80..].iter().all(|it| *it == Advice::Descend));
     let slower = Params { drive_max_speed: 0.1, ..lloyd() };
     assert_eq!(place(&advice(&mut planner, &islands(), &slower, &fleet, 2)), None);
     let cubic = Params { cost_exponent: 3.0, ..lloyd() };
