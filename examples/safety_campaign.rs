@@ -1,8 +1,8 @@
 //! The seeded runs behind the figures in `docs/safety.md` and, with `--doors`, `docs/buildings.md`.
 //!
-//! It prints a line for each run on standard error and a table on standard output, and exits 1
-//! unless no robots touched anything or left the map, 99 % of runs came to rest with no robot stuck, and
-//! every fleet with room for its bodies ended within 10 % of `ideal` robots: 15 % among walls.
+//! It prints a line for each run on standard error and a table on standard output. It exits 1
+//! unless no robot touched anything or left the map, 99 % of runs came to rest with no robot stuck,
+//! and every fleet with room for its bodies ended within 10 % of `ideal` robots: 15 % among walls.
 
 use std::process::ExitCode;
 

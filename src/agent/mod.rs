@@ -15,6 +15,7 @@ mod track;
 
 pub use control::{Agent, Tick};
 pub use event::{Event, Time, nanoseconds, seconds};
+pub use frames::bare;
 pub use local::{Beacon, News, Sighting};
 pub use planning::{PlanRequest, PlanResult};
 pub use status::{State, Status, StopCause};

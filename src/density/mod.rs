@@ -9,7 +9,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use geometry::{Point, Pose, Vector, wrap_angle};
+pub use geometry::{Point, Pose, Vector, min_separation, wrap_angle};
 pub use grid::{Grid, GridError, Layout, MAX_COORDINATE, MAX_PIXELS};
 pub use integrals::{Flux, Moments};
 pub use polygon::{Polygon, clip, rectangle};

@@ -7,12 +7,12 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::playback::Playback;
-use super::separation::{Troughs, least_separation};
+use super::separation::Troughs;
 use super::tables::{Table, as_text};
 use super::thinned::Thinned;
 use super::{REPORT, ReportError, RobotSample, page, prepare};
 use crate::coverage::{Planner, SolveError, unreachable_warning};
-use crate::density::Point;
+use crate::density::{Point, min_separation};
 use crate::params::{DriveModel, Params};
 use crate::target::Target;
 
@@ -131,8 +131,8 @@ impl RunLog {
 
         let positions = Vec::from_iter(robots.iter().map(|r| Some(r.known_pose()?.position)));
         let known: Vec<Point> = positions.iter().flatten().copied().collect();
-        if let Some(separation) = least_separation(&known) {
-            self.separations.push([time, separation]);
+        if known.len() > 1 {
+            self.separations.push([time, min_separation(known.iter().copied())]);
         }
         self.now = Some(Moment { index, time, positions });
 

@@ -12,7 +12,7 @@ use r2r::std_msgs::msg::Header;
 use super::messages::{TF_MESSAGE, from_pose, from_stamp};
 use super::node::{LATCHED, NEWEST, Name, Node, RELIABLE, publish};
 use super::process::Failure;
-use crate::agent::Event;
+use crate::agent::{Event, bare};
 use crate::params::{ParamError, Params, PoseType};
 
 /// A tf topic carries many links, so the newest message alone is not enough.
@@ -128,10 +128,6 @@ pub fn advertise(node: &mut Node, params: &Params, robot: &str) -> Result<Sender
             })
         }
     })
-}
-
-pub fn bare(robot: &str) -> &str {
-    robot.trim_matches('/')
 }
 
 fn pose_topic(params: &Params, robot: &str) -> Result<String, ParamError> {

@@ -1,4 +1,4 @@
-//! Getting the target and the floor plan from the map service and their topics, away from the control loop.
+//! Gets the target and the floor plan from the map service and their topics, off the control loop.
 
 use std::time::Duration;
 
@@ -11,7 +11,6 @@ use tokio::sync::{mpsc, watch};
 use super::messages::from_grid_message;
 use super::node::{LATCHED, Name, Node, RELIABLE};
 use super::process::Failure;
-
 use crate::params::{ParamError, Params};
 use crate::target::{Refusal, Sources};
 

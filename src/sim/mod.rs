@@ -17,4 +17,4 @@ pub use ideal::IdealFleet;
 pub use simulation::{Observer, Simulation};
 pub use starts::{NoRoom, start_poses};
 pub use trial::{Outcome, Trial};
-pub use world::{Measurement, World, min_separation};
+pub use world::{Measurement, World};

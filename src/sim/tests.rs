@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::*;
 use crate::agent::{Event, State, StopCause, Time};
 use crate::coverage::Planner;
-use crate::density::{Grid, Layout, Point, Pose};
+use crate::density::{Grid, Layout, Point, Pose, min_separation};
 use crate::motion::Twist;
 use crate::params::{DriveModel, Objective, Params, Scheme};
 use crate::target::Target;
@@ -242,7 +242,7 @@ fn robots_that_start_in_contact_get_apart() {
         let robots = named([(0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.2, 0.1, 1.0)]);
         let mut fleet = Simulation::new(target(|_| true), &robots, &exact(drive), 0).unwrap();
         run(&mut fleet, 60.0);
-        assert!(min_separation(fleet.positions().into_iter()) > 2.0, "{:?}", fleet.positions());
+        assert!(min_separation(fleet.positions()) > 2.0, "{:?}", fleet.positions());
     }
 }
 

@@ -4,10 +4,10 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::challenge::Course;
-use super::{Challenge, Simulation, min_separation, start_poses};
+use super::{Challenge, Simulation, start_poses};
 use crate::agent::{Event, State, StopCause};
 use crate::coverage::Planner;
-use crate::density::Point;
+use crate::density::{Point, min_separation};
 use crate::params::{DriveModel, Objective, Params, Scheme};
 use crate::target::Target;
 
@@ -138,7 +138,7 @@ impl Trial {
             stuck: fleet.agents().filter(|agent| agent.state() == State::Stuck).count(),
             ratio: objective(&fleet.positions())? / objective(&ideal)?,
             continued_ratio: objective(&continued)? / objective(&ideal)?,
-            ideal_separation: min_separation(ideal.into_iter()),
+            ideal_separation: min_separation(ideal),
             plans: fleet.plans(),
         })
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::*;
 use crate::agent::Event;
 use crate::coverage::Planner;
-use crate::density::{Grid, Layout, Point, Pose};
+use crate::density::{Grid, Layout, Point, Pose, min_separation};
 use crate::floor::FloorPlan;
 use crate::params::{DriveModel, Objective, Params, Scheme};
 use crate::target::Target;

@@ -9,7 +9,7 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 use crate::agent::{Time, nanoseconds, seconds};
-use crate::density::{Point, Pose, wrap_angle};
+use crate::density::{Point, Pose, min_separation, wrap_angle};
 use crate::floor::FloorPlan;
 use crate::motion::{Body, Limits, Twist};
 use crate::params::{ParamError, Params};
@@ -179,20 +179,4 @@ impl World {
 /// Whether a body presses into a wall. One that starts in a wall may leave it.
 fn runs_into(walls: &FloorPlan, from: Point, to: Point, radius: f64) -> bool {
     walls.distance_to_wall(to, radius) < walls.distance_to_wall(from, radius) - 1e-9
-}
-
-/// The distance of the closest pair; infinite if there is none.
-pub fn min_separation(points: impl Iterator<Item = Point>) -> f64 {
-    let mut points: Vec<Point> = points.collect();
-    points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x));
-    let mut least = f64::INFINITY;
-    for (index, point) in points.iter().enumerate() {
-        for other in &points[index + 1..] {
-            if other.x - point.x >= least {
-                break;
-            }
-            least = least.min((other - point).norm());
-        }
-    }
-    least
 }

@@ -7,14 +7,13 @@ use std::sync::Arc;
 use clap::ArgGroup;
 use indicatif::ProgressBar;
 use proximal_coverage::internal::agent::{Agent, Event, Status, StopCause, Time};
+use proximal_coverage::internal::density::min_separation;
 use proximal_coverage::internal::files::bag::{Pace, Recorder, Track};
 use proximal_coverage::internal::files::read_positions;
 use proximal_coverage::internal::motion::Twist;
 use proximal_coverage::internal::params::MAX_ROBOTS;
 use proximal_coverage::internal::report::{REPORT, RobotSample, RunLog, Summary};
-use proximal_coverage::internal::sim::{
-    IdealFleet, Observer, Simulation, min_separation, start_poses,
-};
+use proximal_coverage::internal::sim::{IdealFleet, Observer, Simulation, start_poses};
 use proximal_coverage::{DriveModel, Params, Planner, Point, Pose, Target};
 use serde::Serialize;
 

@@ -17,7 +17,7 @@ use survey::{Arrangement, Survey};
 use super::domain::Domain;
 use super::proximal::Problem;
 use super::{Evaluation, Functional};
-use crate::density::Point;
+use crate::density::{Point, min_separation};
 use crate::params::Params;
 
 /// In a larger fleet, local minima differ too little to be worth the search.
@@ -140,13 +140,15 @@ impl<F: Functional> Regrouping<F> {
     /// Starts afresh for a new problem, unless the arrangement is as good in it as it was. Else
     /// every update of a SLAM map would cost a survey, and turn back a fleet on its way.
     pub fn review(&mut self, functional: &F, problem: &Problem) {
-        let still_serves = |best: &Arrangement| {
+        let Self::Surveyed(best, _) = self else {
+            *self = Self::Descending;
+            return;
+        };
+        let is_alike = || {
             let there = functional.clone().evaluate(problem.target, problem.params, &best.places);
             there.is_ok_and(|there| (there.objective / best.objective - 1.0).abs() < ALIKE)
         };
-        let is_kept = matches!(self, Self::Surveyed(best, _)
-            if may_regroup(problem) && best.places.len() == problem.positions.len() && still_serves(best));
-        if !is_kept {
+        if !(may_regroup(problem) && best.places.len() == problem.positions.len() && is_alike()) {
             *self = Self::Descending;
         }
     }
@@ -210,8 +212,7 @@ fn is_level(problem: &Problem, now: &Evaluation) -> bool {
 
 /// Whether bodies could stand at `places`, with a margin between each two.
 fn has_room(places: &[Point], params: &Params) -> bool {
-    let least = 2.0 * params.safety_radius + params.safety_margin;
-    (0..places.len()).all(|k| places[..k].iter().all(|other| (other - places[k]).norm() >= least))
+    min_separation(places.iter().copied()) >= 2.0 * params.safety_radius + params.safety_margin
 }
 
 /// Each robot's place and the length of the way there, with the least sum of squared lengths.

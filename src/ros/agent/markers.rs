@@ -5,11 +5,10 @@ use r2r::geometry_msgs::msg::Vector3;
 use r2r::std_msgs::msg::ColorRGBA;
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
-use crate::agent::Status;
+use crate::agent::{Status, bare};
 use crate::density::{Point, Pose};
 use crate::params::Params;
 use crate::ros::messages::{header, to_point, to_pose};
-use crate::ros::poses::bare;
 
 // visualization_msgs/Marker
 const ADD: i32 = 0;

@@ -22,7 +22,7 @@ use super::node::{Inputs, NEWEST, Node};
 use super::parameters::{self, Given};
 use super::process::{self, Failure, Shutdown};
 use super::{poses, targets};
-use crate::agent::Agent;
+use crate::agent::{Agent, bare};
 use crate::files::build_params;
 use crate::params::ParamError;
 
@@ -40,7 +40,7 @@ async fn drive(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Resu
     let use_sim_time = given.use_sim_time()?;
     let robot = node.namespace().to_owned();
     if robot.is_empty() {
-        let first = params.robots.first().map_or("robot1", |first| poses::bare(first));
+        let first = params.robots.first().map_or("robot1", |first| bare(first));
         let problem = format!("cannot name a node without a namespace: add -r __ns:=/{first}");
         return Err(ParamError::new("robots", problem).into());
     }

@@ -21,16 +21,15 @@ use super::diagnostics::{self, Account};
 use super::messages::{from_twist, header, to_pose, to_stamp};
 use super::node::{Inputs, NEWEST, Name, Node, RELIABLE, publish};
 use super::parameters::{self, Given};
-use super::poses::{self, bare};
+use super::poses;
 use super::process::{self, Failure, Shutdown};
 use super::targets;
-use crate::agent::{Time, seconds};
-use crate::target::Target;
-
+use crate::agent::{Time, bare, seconds};
 use crate::motion::Twist;
 use crate::params::{DriveModel, ParamError, Params};
 use crate::report::RobotSample;
 use crate::sim::World;
+use crate::target::Target;
 
 /// The bodies move at least this many times a second, and are measured at least `POSE_RATE` times.
 const STEP_RATE: f64 = 50.0;

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use crate::agent::bare;
 use crate::density::Pose;
 use crate::files::{FileError, read_positions};
 use crate::params::{ParamError, Params};
-use crate::ros::poses::bare;
 use crate::ros::process::Failure;
 use crate::sim::start_poses;
 use crate::target::Target;
