@@ -190,10 +190,9 @@ impl Agent {
             Some(neighbors) => neighbors.obstacles(now, &self.params, &rules),
             None => self.fleet.obstacles(now, &self.params, &rules),
         };
-        let guide =
-            self.planning.plan.as_ref().and_then(|plan| Some(plan.guide.as_ref()?.0.clone()));
+
         let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles)
-            .among(target.floor_plan.clone(), guide);
+            .among(target.floor_plan.clone(), self.planning.guide.clone());
 
         let tolerance = self.planning.tolerance.get(now, self.reckoning.noise());
         let velocity = (self.planning.goal).map_or(Vector::zeros(), |goal| {

@@ -8,6 +8,7 @@ use super::tolerance::Tolerance;
 use super::track::Track;
 use crate::coverage::{Advice, Claim, Functional, Plan, Planner, Round, SolveError};
 use crate::density::Point;
+use crate::floor::Guide;
 use crate::motion::Goal;
 use crate::params::{Objective, Params, Scheme};
 use crate::target::Target;
@@ -97,6 +98,8 @@ pub struct Planning {
     pub tolerance: Tolerance,
     pub plan: Option<Plan>,
     pub goal: Option<Goal>,
+    /// Among walls, the way to the goal.
+    pub guide: Option<Guide>,
     pub failure: Option<SolveError>,
     /// What the last round gave, to be told to the neighbours.
     pub claim: Arc<Claim>,
@@ -209,10 +212,13 @@ impl Planning {
         self.failure = result.outcome.as_ref().err().cloned();
         self.plan = result.outcome.ok();
         self.advice = result.advice;
-        self.goal = match self.advice {
-            Advice::GoTo(point) => Some(Goal { point, urgency: REGROUP_URGENCY }),
-            _ => self.plan.as_ref().map(|plan| goal(result.from, plan, params)),
-        };
+        if !self.is_circling(now, result.from) {
+            self.guide = self.plan.as_ref().and_then(|plan| Some(plan.guide.clone()?.0));
+            self.goal = match self.advice {
+                Advice::GoTo(point) => Some(Goal { point, urgency: REGROUP_URGENCY }),
+                _ => self.plan.as_ref().map(|plan| goal(result.from, plan, params)),
+            };
+        }
         if let Some((claim, goal)) = result.claim.zip(self.goal.as_mut()) {
             self.claim = Arc::new(claim);
             if params.objective != Objective::Lloyd {
@@ -228,6 +234,17 @@ impl Planning {
             self.tolerance.observe(now, plan.objective, params.cost_exponent);
         }
         true
+    }
+
+    /// Whether the new step is only the roadmap's error. Paths jump where one node takes over from
+    /// the next, so the steps from either side can lead across that border for ever.
+    fn is_circling(&self, now: Time, from: Point) -> bool {
+        let is_short = |guide: &Guide| (guide.goal() - from).norm() < guide.roadmap().block_size();
+        let new = self.plan.as_ref().and_then(|plan| plan.guide.as_ref());
+        self.tolerance.is_exhausted(now)
+            && !self.is_regrouping()
+            && new.is_some_and(|(guide, _)| is_short(guide))
+            && self.guide.as_ref().is_some_and(is_short)
     }
 }
 

@@ -19,6 +19,9 @@ const FINEST: f64 = 0.004;
 const PROGRESS: f64 = 0.005;
 const PATIENCE: f64 = 15.0;
 
+/// Seconds without progress after which whatever still moves is going round in circles.
+const EXHAUSTED: f64 = 45.0;
+
 /// A rise by this factor, which is more than noise can cause, starts a new descent.
 const SETBACK: f64 = 1.6;
 
@@ -39,6 +42,10 @@ impl Tolerance {
             self.mark = Some((objective, now));
         }
         self.fine = (FINE * objective.powf(1.0 / cost_exponent)).max(FINEST);
+    }
+
+    pub fn is_exhausted(&self, now: Time) -> bool {
+        self.mark.is_some_and(|(_, then)| between(then, now) > EXHAUSTED)
     }
 
     /// In metres, for poses whose coordinates have the standard deviation `noise`.

@@ -3,6 +3,7 @@
 mod control;
 mod poses;
 mod transforms;
+mod walls;
 
 use std::sync::Arc;
 
