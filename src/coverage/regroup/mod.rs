@@ -128,6 +128,11 @@ impl<F: Functional> Regrouping<F> {
                 }
                 Advice::Think
             }
+            // Only a planner that is lent to another fleet's agent comes here.
+            Self::Surveyed(best, _) if best.places.len() != problem.positions.len() => {
+                *self = Self::Descending;
+                Advice::Think
+            }
             Self::Surveyed(best, verdict) => {
                 let advice;
                 (*verdict, advice) = verdict.revise(best, problem, now, robot);

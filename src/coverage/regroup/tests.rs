@@ -126,3 +126,12 @@ fn robots_regroup_within_their_own_area() {
         assert!((place - Point::new(*x, *y)).norm() < 0.1, "{robot}: {place}");
     }
 }
+
+#[test]
+fn a_planner_that_is_lent_to_another_fleet_starts_afresh() {
+    let (mut planner, fleet) = (Planner::default(), row(THREE_AND_ONE));
+    let mut plan =
+        |fleet: &[Point]| planner.plan_or_regroup(&islands(), &lloyd(), fleet, 2, false).unwrap().1;
+    assert!((0..100).any(|_| matches!(plan(&fleet), Advice::GoTo(_))));
+    assert_eq!(plan(&fleet[..3]), Advice::Think);
+}
