@@ -1,5 +1,7 @@
 """Other people's maps and bags, against the counts that come with them. Skipped if absent."""
 
+import itertools
+import math
 import re
 from pathlib import Path
 
@@ -25,6 +27,14 @@ def test_maps_have_the_counts_of_nav2_jazzy(proxcov):
             for path in folder.glob("*.yaml")
         }
         assert counts == {expected}, folder
+
+
+def test_ideal_robots_that_meet_at_a_rack_of_the_warehouse_part_again(proxcov, tmp_path):
+    plan = PUBLIC / "maps/nav2_warehouse/warehouse.yaml"
+    run = ("simulate", "--map", plan, "--robots", 8, "--seed", 8, "--steps", 40, "--out", tmp_path)
+    found = proxcov.json(*run, "-p", "drive.model:=ideal", "-p", "proximal.scheme:=frozen")
+    pairs = itertools.combinations(found["positions"], 2)
+    assert min(itertools.starmap(math.dist, pairs)) > 3
 
 
 def test_bags_have_the_counts_of_rosbags(proxcov):

@@ -194,3 +194,14 @@ fn eight_points_in_one_of_two_rooms_end_four_and_four() {
         );
     }
 }
+
+#[test]
+fn two_points_on_one_spot_at_a_corner_part_at_once() {
+    // An L on a large floor, whose patches are wide. Each point should make for an arm.
+    let (mut planner, target) = on(&floor(45.0, 45.0, |x, y| x < 30.0 && y > 15.0));
+    let mut fleet = vec![Point::new(31.0, 14.0); 2];
+    for _ in 0..2 {
+        fleet = planner.step(&target, &params(Objective::Kernel, Scheme::Frozen), &fleet).unwrap();
+    }
+    assert!((fleet[0] - fleet[1]).norm() > 8.0, "{fleet:?}");
+}

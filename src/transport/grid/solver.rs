@@ -24,6 +24,10 @@ const LEAST_WALLED_PATCHES: usize = 2000;
 /// Robots nearer than this share of the target's radius are parted, to give each a cell of its own.
 const SAME_SPOT: f64 = 1e-3;
 
+/// The same among walls, in blocks. Patches are shared so softly that nearer robots get the same
+/// pull, and a corner can then hold them together for ever.
+const WALLED_SAME_SPOT: f64 = 0.2;
+
 pub struct GridProblem<'a> {
     pub density: &'a Density,
     /// `None` on open ground.
@@ -153,10 +157,18 @@ fn parted(problem: &GridProblem) -> Result<Vec<Point>, SolveError> {
     let (window, exact) =
         (problem.density.window(), sites::centred(problem.density, problem.positions)?);
     let mut apart = exact.clone();
-    sites::separate(&mut apart, problem.density.variance().sqrt() * SAME_SPOT / sites::SAME_SPOT);
+    let reach = match problem.roadmap {
+        Some(roadmap) => WALLED_SAME_SPOT * roadmap.block_size() / window.resolution,
+        None => SAME_SPOT * problem.density.variance().sqrt(),
+    };
+    sites::separate(&mut apart, reach / sites::SAME_SPOT);
     let shifts = apart
         .iter()
         .zip(&exact)
         .map(|(apart, exact)| window.origin.rotation() * (apart - exact) * window.resolution);
-    Ok(problem.positions.iter().zip(shifts).map(|(position, shift)| position + shift).collect())
+    let shifted = |(&position, shift): (&Point, Vector)| match problem.roadmap {
+        Some(roadmap) if shift != Vector::zeros() => roadmap.advance(position, position + shift),
+        _ => position + shift,
+    };
+    Ok(problem.positions.iter().zip(shifts).map(shifted).collect())
 }
