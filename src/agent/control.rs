@@ -190,7 +190,6 @@ impl Agent {
             Some(neighbors) => neighbors.obstacles(now, &self.params, &rules),
             None => self.fleet.obstacles(now, &self.params, &rules),
         };
-
         let around = Surroundings::new(rules, pose, *target.grid.layout(), obstacles)
             .among(target.floor_plan.clone(), self.planning.guide.clone());
 

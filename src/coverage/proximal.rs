@@ -49,8 +49,12 @@ impl<'a> Problem<'a> {
     }
 
     /// τ = s/α, with the paper's smoothness constant α = 2/N.
+    fn tau_for(&self, step: f64) -> f64 {
+        step * self.positions.len() as f64 / 2.0
+    }
+
     fn tau(&self) -> f64 {
-        self.params.proximal_step * self.positions.len() as f64 / 2.0
+        self.tau_for(self.params.proximal_step)
     }
 
     /// Whether another robot stands too near for a solved step to tell the two apart.
@@ -80,7 +84,7 @@ impl<'a> Problem<'a> {
         points: &[Point],
         frozen: &Evaluation,
     ) -> impl Iterator<Item = (Point, f64)> {
-        let tau = FULL_STEP * points.len() as f64 / 2.0;
+        let tau = self.tau_for(FULL_STEP);
         points.iter().enumerate().map(move |(robot, &at)| self.tethered(robot, at, frozen, at, tau))
     }
 

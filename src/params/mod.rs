@@ -83,6 +83,11 @@ impl Params {
         Err(ParamError::new("pose.starts", problem))
     }
 
+    /// The distance between two robots' centres that leaves each its `safety.margin`.
+    pub(crate) fn spacing(&self) -> f64 {
+        2.0 * (self.safety_radius + self.safety_margin)
+    }
+
     /// Settings that are allowed but probably not meant, one line each.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();

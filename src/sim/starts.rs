@@ -36,7 +36,7 @@ pub fn start_poses(
 ) -> Result<Vec<Pose>, NoRoom> {
     let map = target.floor_plan.as_ref().map_or(&target.grid, |plan| plan.grid()).layout();
     let size = map.size();
-    let mut spacing = (2.0 * (params.safety_radius + params.safety_margin)).max(size.min() * 1e-3);
+    let mut spacing = params.spacing().max(size.min() * 1e-3);
     // Keeps the bodies apart whatever the jitter, even with no margin.
     spacing = spacing.max(2.0 * params.safety_radius / (1.0 - 3.0 * JITTER));
     if params.drive_model == DriveModel::Ideal {

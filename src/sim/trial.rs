@@ -17,6 +17,9 @@ const REST: f64 = 20.0;
 /// Seconds after which a fleet that is not at rest has failed.
 const TIME_LIMIT: f64 = 600.0;
 
+/// The noise in metres, the delay in seconds and the loss of faulty poses.
+const FAULTS: (f64, f64, f64) = (0.02, 0.2, 0.2);
+
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 /// Everything that a seed decides.
@@ -50,7 +53,7 @@ pub struct Outcome {
 impl Outcome {
     /// Whether the target leaves room for the bodies, each with its `safety.margin` round it.
     pub fn has_room(&self, params: &Params) -> bool {
-        self.ideal_separation >= 2.0 * (params.safety_radius + params.safety_margin)
+        self.ideal_separation >= params.spacing()
     }
 }
 
@@ -64,7 +67,7 @@ impl Trial {
             _ => (2.0 * 25_f64.powf(random.random::<f64>().powi(2))).round() as usize,
         };
         let mut params = Params::default();
-        (params.sim_noise, params.sim_delay, params.sim_loss) = (0.02, 0.2, 0.2);
+        (params.sim_noise, params.sim_delay, params.sim_loss) = FAULTS;
         if random.random() {
             params.drive_model = DriveModel::Holonomic;
         }
@@ -84,7 +87,7 @@ impl Trial {
         let robots = (4.0 * 4_f64.powf(random.random::<f64>().powi(2))).round() as usize;
         let mut params = Params::default();
         if random.random() {
-            (params.sim_noise, params.sim_delay, params.sim_loss) = (0.02, 0.2, 0.2);
+            (params.sim_noise, params.sim_delay, params.sim_loss) = FAULTS;
         }
         if random.random() {
             params.drive_model = DriveModel::Holonomic;

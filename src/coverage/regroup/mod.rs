@@ -2,7 +2,8 @@
 //!
 //! When the descent levels off, each robot compares the objective with that of a [`Survey`]. If the
 //! fleet stays clearly above it, the robots share out its places and drive there. All see nearly
-//! the same positions, so they decide alike; and as each keeps to its decision, not at one instant.
+//! the same positions, so they decide alike. Each keeps to its decision, so they need not decide at
+//! the same instant.
 
 mod survey;
 #[cfg(test)]
@@ -205,8 +206,7 @@ fn may_regroup(problem: &Problem) -> bool {
 
 /// Whether little is left to gain, other than by steps that a teammate's body stands in the way of.
 fn is_level(problem: &Problem, now: &Evaluation) -> bool {
-    let (fleet, params) = (problem.positions, problem.params);
-    let spacing = 2.0 * (params.safety_radius + params.safety_margin);
+    let (fleet, spacing) = (problem.positions, problem.params.spacing());
     let is_free = |robot: usize, place: Point| {
         (0..fleet.len()).all(|other| other == robot || (fleet[other] - place).norm() >= spacing)
     };
