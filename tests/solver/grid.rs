@@ -132,6 +132,18 @@ fn every_pairing_of_target_and_fleet_converges() {
 }
 
 #[test]
+fn far_off_robots_at_high_powers_converge() {
+    // The first two stall on few patches, and the last unless each stage is solved closely.
+    [156, 1240, 2140].into_par_iter().for_each(converges);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn six_thousand_pairings_converge() {
+    (0..6000).into_par_iter().for_each(converges);
+}
+
+#[test]
 fn a_robot_does_not_serve_the_far_side_of_a_wall() {
     // A corridor 0.6 m wide that turns back on itself: 20 m of floor, folded at x = 10.
     let (mut planner, _) = on(&floor(10.0, 1.25, |x, y| (0.6..0.65).contains(&y) && x < 9.4));
@@ -173,6 +185,24 @@ fn robots_cut_off_from_each_other_cover_their_own_areas_and_the_rest_is_reported
     let outcome =
         planner.evaluate(&elsewhere, &params(Objective::Kernel, Scheme::Agent), &fleet[1..]);
     assert!(matches!(outcome, Err(SolveError::Input(_))), "{outcome:?}");
+}
+
+#[test]
+fn a_packed_fleet_shares_a_hall_while_two_robots_share_a_faint_closed_room() {
+    // The first stages of a solve use few patches, and must keep some in the faint room.
+    let (mut planner, _) = on(&floor(20.0, 20.0, |x, _| (17.0..17.1).contains(&x)));
+    let target = square(20.0, 20, |x, _| if x < 17.0 { 1.0 } else { 1e-3 });
+    let packed = (0..30).map(|k| Point::new(f64::from(1 + k % 6), f64::from(1 + k / 6)) * 0.5);
+    let fleet: Vec<Point> = packed.chain([Point::new(18.0, 1.0), Point::new(18.5, 1.0)]).collect();
+    let (hall, room) = (17.0, 2.9e-3);
+    for objective in [Objective::Kernel, Objective::Balanced] {
+        let found = planner.evaluate(&target, &params(objective, Scheme::Agent), &fleet).unwrap();
+        for (robot, share) in found.robots.iter().enumerate() {
+            let fair = if robot < 30 { hall / 30.0 } else { room / 2.0 };
+            assert_close(share.mass, fair / (hall + room), 1e-4);
+        }
+        assert!(found.iterations < 100, "{objective} took {} iterations", found.iterations);
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! What it costs each robot to serve each patch.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::GridProblem;
@@ -12,6 +13,9 @@ use crate::transport::SolveError;
 /// The width over which a patch is shared, in sides of the patch. Sharing lowers the objective and
 /// whole patches raise it; at this width, the two errors cancel along a straight border.
 const SOFTNESS: f64 = 0.16;
+
+/// Thinning leaves each robot about this many patches, or all that it had.
+const LEAST_THINNED_PATCHES: f64 = 10.0;
 
 #[derive(Clone, Debug)]
 struct Robot {
@@ -125,10 +129,29 @@ impl Ground {
         self.share_out(reach)
     }
 
+    /// The same ground with the mass of each area gathered on about one patch in `stride`.
+    pub fn thinned(&self, stride: f64) -> Self {
+        let mut thinned = self.clone();
+        let mut areas: BTreeMap<usize, Vec<&mut Demand>> = BTreeMap::new();
+        for (patch, demand) in self.patches.list.iter().zip(&mut thinned.demands) {
+            areas.entry(patch.area(self.roadmap.as_deref())).or_default().push(demand);
+        }
+        for (area, mut demands) in areas {
+            let crew = self.robots.iter().filter(|robot| robot.area == area).count();
+            let kept = (demands.len() as f64 / stride).max(LEAST_THINNED_PATCHES * crew as f64);
+            let enough = demands.iter().map(|demand| demand.mass).sum::<f64>() / kept;
+            for next in 1..demands.len() {
+                if demands[next - 1].mass < enough {
+                    demands[next].mass += std::mem::take(&mut demands[next - 1].mass);
+                }
+            }
+        }
+        thinned
+    }
+
     /// Gives each area's mass to the robots in it, and sets how softly each patch is shared.
     fn share_out(&mut self, reach: f64) -> Result<(), SolveError> {
-        let area_of =
-            |patch: &Patch| self.roadmap.as_ref().map_or(0, |roadmap| roadmap.node(patch.node).1);
+        let area_of = |patch: &Patch| patch.area(self.roadmap.as_deref());
         let areas = self.robots.iter().map(|robot| robot.area + 1).max().unwrap_or(0);
         let (mut crews, mut masses) = (vec![0.0; areas], vec![0.0; areas]);
         self.robots.iter().for_each(|robot| crews[robot.area] += 1.0);

@@ -15,6 +15,13 @@ pub struct Patch {
     pub node: usize,
 }
 
+impl Patch {
+    /// The number of its connected area. Open ground is all one.
+    pub fn area(&self, roadmap: Option<&Roadmap>) -> usize {
+        roadmap.map_or(0, |roadmap| roadmap.node(self.node).1)
+    }
+}
+
 #[derive(Debug)]
 pub struct Patches {
     pub list: Vec<Patch>,

@@ -1,6 +1,8 @@
 //! Finds the weights that give every site its mass: Newton's method within a trust region, on a
 //! sharing that starts wide and is narrowed.
 
+use std::borrow::Cow;
+
 use super::assignment::Assignment;
 use super::exchange::{links, losses};
 use super::ground::Ground;
@@ -8,9 +10,33 @@ use crate::transport::laplacian::{Laplacian, dot};
 
 const TOLERANCE: f64 = 1e-6;
 
-/// The sharing is narrowed by this factor whenever every mass is within `ROUGHLY` of its goal.
+/// The sharing is narrowed by this factor at each stage.
 const COOLING: f64 = 4.0;
-const ROUGHLY: f64 = 0.3;
+
+/// One way to the answer.
+struct Attempt {
+    iterations: usize,
+    /// A stage ends when every mass is within this share of its goal.
+    roughly: f64,
+    /// Wide sharing gives each patch to most sites, which is costly, so it may use fewer patches.
+    is_thinned: bool,
+}
+
+const WARM: Attempt = Attempt { iterations: 30, roughly: 0.3, is_thinned: false };
+const QUICK: Attempt = Attempt { iterations: 150, roughly: 0.3, is_thinned: true };
+
+/// At high powers, a far-off robot's borders stay sharp at any width and need every patch.
+const THOROUGH: Attempt = Attempt { iterations: 1000, roughly: 0.1, is_thinned: false };
+
+impl Attempt {
+    fn stage<'a>(&self, ground: &'a Ground, warmth: f64) -> Cow<'a, Ground> {
+        if self.is_thinned && warmth > 1.0 {
+            Cow::Owned(ground.thinned(warmth))
+        } else {
+            Cow::Borrowed(ground)
+        }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Weights {
@@ -59,14 +85,14 @@ impl Weights {
         let leaks = vec![1e-7 / (change.len() as f64 * typical_width(ground)); change.len()];
         self.laplacian.solve_leaky(&links(&self.assignment, ground), &leaks, &mut change);
         self.values.iter_mut().zip(change).for_each(|(weight, change)| *weight += change);
-        self.converge(ground, 1.0, 30, spent)
+        self.converge(ground, 1.0, &WARM, spent)
     }
 
     pub fn solve_cold(&mut self, ground: &Ground, spent: &mut usize) -> bool {
         // Each site starts from its mean cost, so that a far-off robot starts level with the rest.
         let (points, robots) = (ground.offsets.len(), ground.fair_shares.len());
         let mut spread: f64 = 0.0;
-        self.values.clear();
+        let mut start = Vec::new();
         for site in 0..robots * points {
             let costs = ground
                 .demands
@@ -79,17 +105,20 @@ impl Weights {
             spread = spread.max(
                 reached.iter().map(|(mass, cost)| mass * (cost - mean).abs()).sum::<f64>() / mass,
             );
-            self.values.push(mean);
+            start.push(mean);
         }
         let stages = (0.1 * spread / typical_width(ground)).log(COOLING).ceil().clamp(0.0, 30.0);
-        self.converge(ground, COOLING.powf(stages), 1000, spent)
+        [QUICK, THOROUGH].iter().any(|attempt| {
+            self.values.clone_from(&start);
+            self.converge(ground, COOLING.powf(stages), attempt, spent)
+        })
     }
 
     fn converge(
         &mut self,
         ground: &Ground,
         mut warmth: f64,
-        budget: usize,
+        attempt: &Attempt,
         spent: &mut usize,
     ) -> bool {
         let points = ground.offsets.len();
@@ -100,11 +129,13 @@ impl Weights {
             .collect();
         let mut radii = vec![8.0 * warmth * typical_width(ground); self.goals.len()];
         let mut trial = Self { goals: self.goals.clone(), ..Self::default() };
-        self.assignment.update(ground, &self.values, warmth);
-        for _ in 0..budget {
-            while warmth > 1.0 && self.error() <= ROUGHLY {
+        let mut stage = attempt.stage(ground, warmth);
+        self.assignment.update(&stage, &self.values, warmth);
+        for _ in 0..attempt.iterations {
+            while warmth > 1.0 && self.error() <= attempt.roughly {
                 warmth = (warmth / COOLING).max(1.0);
-                self.assignment.update(ground, &self.values, warmth);
+                stage = attempt.stage(ground, warmth);
+                self.assignment.update(&stage, &self.values, warmth);
             }
             if self.error() <= TOLERANCE {
                 return true;
@@ -115,10 +146,10 @@ impl Weights {
             let leaks: Vec<f64> =
                 lack.iter().zip(&radii).map(|(lack, radius)| lack.abs() / radius).collect();
             let mut step = lack.clone();
-            self.laplacian.solve_leaky(&links(&self.assignment, ground), &leaks, &mut step);
+            self.laplacian.solve_leaky(&links(&self.assignment, &stage), &leaks, &mut step);
             trial.values =
                 self.values.iter().zip(&step).map(|(weight, change)| weight + change).collect();
-            trial.assignment.update(ground, &trial.values, warmth);
+            trial.assignment.update(&stage, &trial.values, warmth);
 
             let gain = (trial.dual() - self.dual()) / dot(&lack, &step);
             // Near the answer the gain is lost in rounding. But the dual is concave, so it has
