@@ -151,7 +151,9 @@ def scaling() -> None:
 
 def floor(plan: str) -> None:
     header("20 robots on a floor plan", "Among walls, ms", "On open ground, ms", "Ratio")
-    seconds = run({"work": "floor", "target": plan, "resolution": 0, "frames": []}).seconds
+    job = {"work": "floor", "target": plan, "resolution": 0, "frames": []}
+    # Every run makes the same plans. Timed once, the slowest would mostly show the machine's noise.
+    seconds = np.median([run(job).seconds for _ in range(7)], axis=0)
     for name, percentile in [("Median plan", 50), ("99th percentile", 99), ("Slowest", 100)]:
         walled, free = (float(np.percentile(seconds[k::2], percentile)) for k in (0, 1))
         row(name, milliseconds(walled), milliseconds(free), f"{walled / free:.1f}")
