@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>proximal_coverage</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Spreads a fleet of ROS 2 ground robots over a target density by optimal transport</description>
   <!-- The format requires an address, and the project has none. -->
   <maintainer email="maintainers@proximal-coverage.invalid">The proximal_coverage project</maintainer>

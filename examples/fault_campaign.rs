@@ -1,7 +1,8 @@
 //! The seeded runs with injected faults behind the figures in `docs/performance.md`.
 //!
 //! It prints each run with a contact or a false alarm on standard error, and a summary on standard
-//! output. It exits 1 if anything touched, other than within 0.4 m of the start of a pose's fault.
+//! output. It exits 1 if anything touched, unless one of the two was within 0.4 m of the start of
+//! a fault of its own pose.
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;
@@ -40,7 +41,6 @@ fn main() -> Result<ExitCode, String> {
     let args = Args::parse();
     let seeds = u64::from(args.seed)..u64::from(args.seed) + u64::from(args.runs);
     let runs: Vec<_> = seeds.into_par_iter().map(run).collect::<Result<_, _>>()?;
-    let is_at_once = |it: &Verdict| it.blind_at_contact.is_some_and(|metres| metres <= 0.4);
 
     println!(
         "| Top speed | Runs | Contacts within 0.4 m of a pose's fault | Other contacts | False alarms | Most driven on wrong poses |"
@@ -51,8 +51,8 @@ fn main() -> Result<ExitCode, String> {
         println!(
             "| {speed} m/s | {} | {} | {} | {} | {:.2} m |",
             verdicts().count(),
-            verdicts().filter(|it| is_at_once(it)).count(),
-            verdicts().filter(|it| it.has_contact && !is_at_once(it)).count(),
+            verdicts().filter(|it| it.has_contact && !it.has_unexcused_contact).count(),
+            verdicts().filter(|it| it.has_unexcused_contact).count(),
             verdicts().filter(|it| it.has_false_alarm).count(),
             verdicts().map(|it| it.blind).fold(0.0, f64::max),
         );
@@ -64,6 +64,6 @@ fn main() -> Result<ExitCode, String> {
         *names.entry(format!("{fault:?} named as {kind}")).or_insert(0) += 1;
     }
     names.iter().for_each(|(name, count)| println!("{name}: {count}"));
-    let is_safe = runs.iter().all(|(_, it)| !it.has_contact || is_at_once(it));
+    let is_safe = runs.iter().all(|(_, it)| !it.has_unexcused_contact);
     Ok(if is_safe { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -29,6 +29,8 @@
 // In the order that data flows: each module imports only from those above it.
 mod time;
 
+mod real;
+
 mod stop;
 
 mod topic;
@@ -49,6 +51,8 @@ mod motion;
 
 mod estimate;
 
+mod team;
+
 mod agent;
 
 mod sensing;
@@ -57,12 +61,6 @@ mod files;
 
 #[cfg(feature = "cli")]
 mod bag;
-/// Of the journal's format, only what `Beacon::to_bytes` needs.
-#[cfg(not(feature = "cli"))]
-mod bag {
-    mod beacon;
-    mod real;
-}
 
 #[cfg(feature = "cli")]
 mod report;
@@ -83,7 +81,7 @@ pub use density::{Density, Grid, GridError, Layout, Point, Polygon, Pose, Vector
 pub use floor::FloorPlan;
 pub use motion::Twist;
 pub use params::{
-    DriveModel, Idle, Objective, Output, ParamError, Params, PoseType, Scheme, Value,
+    DriveModel, Duty, Idle, Objective, Output, ParamError, Params, PoseType, Scheme, Value,
 };
 pub use params::{ReadingType, SensingModel};
 pub use sensing::{Estimator, Measurement, SensingError, Update};

@@ -27,6 +27,7 @@ pub enum StopCause {
     AwaitingTeammate(String),
     #[error("listening for neighbours before it starts")]
     Listening,
+    /// No longer given: see [`Self::OutOfTouch`].
     #[error("waiting to hear '{0}', which may be near")]
     SilentTeammate(String),
     /// No longer given: see [`Self::OutOfTouch`].
@@ -47,8 +48,8 @@ pub enum StopCause {
     #[error("the pose lies deep in a wall or off the floor plan: check the localiser and the map")]
     PoseInWall,
     #[error(
-        "waiting for '{0}', which may still be driving: mend the network, or if it stands, run \
-         'coverage_fleet start'"
+        "waiting for '{0}', without which it has no quorum: mend the network, or take that robot \
+         off the floor and run 'coverage_fleet remove {0}'"
     )]
     OutOfTouch(String),
     #[error("no scan yet")]
@@ -65,4 +66,10 @@ pub enum StopCause {
     PlanFailed(String),
     #[error("stuck: the goal is free, but the robot is getting no nearer")]
     Stuck,
+    #[error("on standby: set 'duty' to cover")]
+    Standby,
+    #[error("removed from the floor: put it back, and run 'coverage_fleet start'")]
+    Removed,
+    #[error("another agent has this robot's name: end it, or give it another namespace")]
+    NameTaken,
 }

@@ -91,6 +91,11 @@ impl Agent {
         self.handle(now, Event::Enable(enabled))
     }
 
+    /// An operator's word that `robot` has left the floor. Tell every agent.
+    fn remove(&mut self, now: f64, robot: String) -> PyResult<()> {
+        self.handle(now, Event::Remove(robot))
+    }
+
     /// Takes in the (x, y, yaw) of this robot or a teammate, measured at `stamp` or else now.
     #[pyo3(signature = (now, robot, pose, *, stamp=None))]
     fn receive_pose(
@@ -137,10 +142,11 @@ impl Agent {
         self.handle(now, Event::Scan(Arc::new(scan)))
     }
 
-    /// Takes in a teammate's `Tick.beacon`. Its own, and those from out of range, are ignored.
+    /// Takes in a teammate's `Tick.beacon`. Give it all that arrive: it picks those that it needs.
     fn receive_beacon(&mut self, now: f64, beacon: &[u8]) -> PyResult<()> {
-        let beacon = Beacon::from_bytes(beacon)
-            .ok_or_else(|| invalid("these bytes are no beacon: give a `Tick.beacon`"))?;
+        let beacon = Beacon::decode(beacon).map_err(|cause| {
+            invalid(format!("these bytes are no beacon, as {cause}: give a `Tick.beacon`"))
+        })?;
         self.handle(now, Event::Beacon(Arc::new(beacon)))
     }
 
@@ -170,6 +176,7 @@ impl Agent {
             state: status.state.to_string(),
             is_at_rest: status.state.is_at_rest(),
             stop: status.stop.map(|cause| cause.to_string()),
+            duty: status.duty.to_string(),
             objective: status.objective,
             teammates: status.teammates,
             missing: status
@@ -216,11 +223,13 @@ pub struct Status {
     is_at_rest: bool,
     /// Why, if it is stopped or stuck.
     stop: Option<String>,
+    /// What it is to do: cover or standby.
+    duty: String,
     /// The fleet's objective at the last plan. No robot knows it when `neighbors.range` is set.
     objective: Option<f64>,
     /// How many other robots share the target now.
     teammates: usize,
-    /// The others that do not, each with what is wrong with its poses.
+    /// The others that are lost or have no place, each with what is wrong with its poses.
     missing: BTreeMap<String, String>,
     /// Lines on clocks and teammates' parameters that are amiss.
     warnings: Vec<String>,

@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use super::local::Neighbors;
 use super::planning::Planning;
 use super::scene::Scene;
-use super::team::Team;
-use super::{Beacon, Event, Health, PlanRequest, Sighting, State, Status, StopCause, Time};
-use crate::density::Pose;
-use crate::estimate::{Context, DeadReckoning, Fleet, Lidar, Link, Reading, bare};
+use super::{Beacon, Event, PlanRequest, State, Status, StopCause, Time};
+use crate::density::{Point, Pose};
+use crate::estimate::{Context, DeadReckoning, Lidar, Link, Poses, Reading, bare};
 use crate::floor::Walls;
 use crate::motion::{Constraints, Goal, MotionModel, Twist, filter, follow};
-use crate::params::{DriveModel, Limits, Output, ParamError, Params};
+use crate::params::{DriveModel, Duty, Output, ParamError, Params};
 use crate::target::{Target, grid_frame};
+use crate::team::{Report, Team};
 use crate::time::between;
 
 /// What an agent decides at one tick.
@@ -23,7 +22,7 @@ pub struct Tick {
     pub command: Twist,
     /// To be solved and answered with [`Event::Plan`]. At most one is outstanding.
     pub request: Option<PlanRequest>,
-    /// To be sent to all teammates, or to those within `neighbors.range`.
+    /// To be sent to all teammates, also while the robot is stopped.
     pub beacon: Option<Arc<Beacon>>,
     /// With `output: goal`, where the navigator should go. Send it when it changes, and cancel the
     /// navigation when there is none. The command is then always zero.
@@ -37,7 +36,7 @@ pub struct Agent {
     name: String,
     is_enabled: bool,
     target: Option<Arc<Target>>,
-    fleet: Fleet,
+    poses: Poses,
     team: Team,
     reckoning: DeadReckoning,
     lidar: Lidar,
@@ -45,6 +44,10 @@ pub struct Agent {
     /// The time of the last event or tick.
     clock: Time,
     last_tick: Option<Time>,
+    /// The last tick at which nothing stopped the robot, or else the first.
+    served: Option<Time>,
+    /// Whether it waited for a teammate's first pose when it was last enabled.
+    was_awaiting: bool,
     command: Twist,
     halt: Option<StopCause>,
     /// Whether the base is still braking from a halt.
@@ -69,7 +72,7 @@ impl Agent {
             return Err(ParamError::new("drive.model", problem));
         }
         Ok(Self {
-            fleet: Fleet::new(name, &params.followed_by(name)?)?,
+            poses: Poses::new(name, &params.followed_by(name)?)?,
             team: Team::new(name, &params),
             name: bare(name).into(),
             is_enabled: params.autostart,
@@ -80,6 +83,8 @@ impl Agent {
             planning: Planning::default(),
             clock: Time::MIN,
             last_tick: None,
+            served: None,
+            was_awaiting: false,
             command: Twist::default(),
             halt: Some(StopCause::NoTarget),
             is_halting: false,
@@ -104,40 +109,41 @@ impl Agent {
                     frame,
                     pose,
                 };
-                self.fleet.receive_pose(&robot, reading, now, &self.params);
+                self.poses.receive_pose(&robot, reading, now, &self.params);
             }
             Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
                 let stamp = (!is_static).then_some(or_now(stamp));
                 let link = Link::new(&parent, translation, rotation, stamp);
-                self.fleet.receive_link(robot.as_deref(), &child, link, now, &self.params);
+                self.poses.receive_link(robot.as_deref(), &child, link, now, &self.params);
             }
             Event::Scan(scan) if self.params.has_lidar() => self.lidar.receive(now, scan),
             Event::Scan(_) => {}
             Event::Beacon(beacon) => {
-                self.team.receive(
-                    now,
-                    beacon,
-                    &mut self.fleet,
-                    self.reckoning.noise(),
-                    &self.params,
-                );
+                self.team.receive(now, beacon, self.reckoning.noise(), &self.params);
             }
             Event::Target(target) => self.retarget(now, target),
             Event::Parameters(params) => self.retune(params),
             Event::Enable(is_enabled) => {
                 self.is_enabled = is_enabled;
                 if is_enabled {
-                    self.team.release();
+                    self.team.start(self.was_awaiting);
                     self.reckoning.evidence = Default::default();
                 }
             }
+            Event::Remove(robot) => self.team.remove(now, &robot),
             Event::Plan(result) => self.planning.receive(result),
         }
     }
 
     /// Whether a beacon is of any use to this robot. One that is not need not be handled.
     pub fn hears(&self, beacon: &Beacon) -> bool {
-        self.team.hears(beacon, &self.fleet, &self.params)
+        self.team.hears(self.clock, beacon, &self.params)
+    }
+
+    /// The beacon to send as the agent ends, once its robot has been stopped. The others then take
+    /// over its share at once, and count their majorities without it.
+    pub fn farewell(&self) -> Option<Arc<Beacon>> {
+        self.team.farewell().map(Arc::new)
     }
 
     /// Decides the command for the period that starts at `now`.
@@ -166,14 +172,15 @@ impl Agent {
 
         // A halt is zero at once, and stays so until the base has had time to stand.
         self.is_halting = outcome.is_err() || (self.is_halting && !self.reckoning.is_at_rest());
-        self.command =
-            outcome.as_ref().ok().filter(|_| !self.is_halting).copied().unwrap_or_default();
-        self.halt =
-            outcome.err().map(|cause| if self.is_enabled { cause } else { StopCause::Disabled });
-        Tick { command: self.command, ..tick }
+        let (command, halt) = (outcome.clone().unwrap_or_default(), outcome.err());
+        self.halt = if self.is_enabled { halt } else { Some(StopCause::Disabled) };
+        tick.beacon = Some(self.announce(now, !command.is_zero() || tick.goal.is_some()));
+        let is_leased = self.team.allows_driving(now, &self.params);
+        self.command = if is_leased && !self.is_halting { command } else { Twist::default() };
+        Tick { command: self.command, goal: if is_leased { tick.goal } else { None }, ..tick }
     }
 
-    /// Estimate, plan, follow, filter. What is to be solved or sent goes into `tick`.
+    /// Team, estimate, plan, follow, filter. What is to be solved or sent goes into `tick`.
     fn decide(
         &mut self,
         now: Time,
@@ -182,9 +189,10 @@ impl Agent {
         follower: impl FnOnce(&Constraints, Option<&Goal>) -> Twist,
         tick: &mut Tick,
     ) -> Result<Twist, StopCause> {
+        self.follow_poses(now, &model);
+        self.team.update(now, &self.params);
         let scene = self.estimate(now, &model)?;
-        let beacon = tick.beacon.insert(self.announce(now, &scene));
-        self.check(&scene, beacon)?;
+        self.check(now, &scene)?;
         tick.request = self.plan(now, &scene);
         if let Some(failure) = self.planning.failure() {
             return Err(StopCause::PlanFailed(failure.to_string()));
@@ -199,24 +207,32 @@ impl Agent {
         Ok(filter(&constraints, follower(&constraints, goal)))
     }
 
-    /// Brings every robot's state up to date, unless this one has no usable pose.
-    fn estimate(&mut self, now: Time, model: &MotionModel) -> Result<Scene, StopCause> {
-        let params = &*self.params;
+    /// Takes in the new poses: this robot's own, and those that refresh the team's table.
+    fn follow_poses(&mut self, now: Time, model: &MotionModel) {
+        let (params, noise) = (&*self.params, self.reckoning.noise());
         self.reckoning.advance(now, self.command, model, params.pose_timeout);
-        let target = self.target.as_ref().ok_or(StopCause::NoTarget)?;
-        let noise = self.reckoning.noise();
-        if let Some((stamp, pose)) = self.fleet.update(now, frame_of(target), noise, params) {
+        let Some(target) = &self.target else { return };
+        let sight = |robot: &str, stamp, pose: Pose| {
+            self.team.sight(now, robot, stamp, pose.position, noise, params);
+        };
+        if let Some((stamp, pose)) = self.poses.update(now, frame_of(target), params, sight) {
             self.reckoning.correct(stamp, pose, params);
         }
-        if !self.is_enabled || params.output == Output::Goal {
+        if !self.is_enabled || params.duty == Duty::Standby || params.output == Output::Goal {
             // Others drive or carry it, so its commands say nothing of its poses.
             self.reckoning.evidence = Default::default();
         }
-        self.fleet.check(now, params)?;
+    }
+
+    /// What the robot has around it, unless it has no usable pose.
+    fn estimate(&mut self, now: Time, model: &MotionModel) -> Result<Scene, StopCause> {
+        let params = &*self.params;
+        let target = self.target.as_ref().ok_or(StopCause::NoTarget)?;
+        self.poses.check(now, params)?;
         let context = Context {
             own: &self.reckoning,
-            teammates: &self.team.seen(now, &self.fleet, params),
-            hearsay: &self.team.hearsay(now, params),
+            teammates: &self.team.ground(now, params),
+            hearsay: &if params.has_lidar() { self.team.hearsay(now, params) } else { Vec::new() },
             floor_plan: target.floor_plan.as_deref(),
             params,
         };
@@ -224,50 +240,64 @@ impl Agent {
             // What it mapped from wrong poses is in the wrong place.
             self.lidar = Lidar::default();
         }
-        self.lidar.update(now, |frame| self.fleet.mount(frame), &context);
-        Scene::new(target.clone(), &self.lidar, &context, model).ok_or(StopCause::NoPose)
+        self.lidar.update(now, |frame| self.poses.mount(frame), &context);
+        let wrecks = self.team.wrecks(now, params);
+        Scene::new(target.clone(), &self.lidar, wrecks, &context, model).ok_or(StopCause::NoPose)
     }
 
-    fn announce(&mut self, now: Time, scene: &Scene) -> Arc<Beacon> {
-        let evidence = &self.reckoning.evidence;
-        let position = self.reckoning.pose().unwrap_or_default().position - evidence.error();
-        let radius = self.params.safety_radius + evidence.uncertainty();
-        let limits = Some(Limits { radius, ..Limits::of(&self.params) });
-        let (is_in_doubt, capacity) = (evidence.doubt().is_some(), Some(self.params.capacity));
-        let passing = self.lidar.passing(&self.reckoning, &self.params);
-        let beacon = Beacon {
-            sender: Sighting { robot: self.name.clone(), stamp: now, position, limits },
-            frame: frame_of(&scene.target).into(),
-            health: Health { missing: Vec::new(), is_in_doubt, capacity, passing },
-            news: None,
-            testimony: Default::default(),
-        };
-        self.team.announce(beacon, &self.fleet, &self.params)
+    /// Where the robot believes that it is, which is not where poses that it doubts say.
+    fn position(&self) -> Option<Point> {
+        Some(self.reckoning.pose()?.position - self.reckoning.evidence.error())
     }
 
-    /// Whether the evidence, the teammates and the operator all let the robot drive.
-    fn check(&mut self, scene: &Scene, own: &Beacon) -> Result<(), StopCause> {
-        let team = self.team.check(&own.sender, self.is_enabled, &self.fleet, &self.params);
-        let is_buried = |walls: &Arc<_>| {
-            Walls::Plan(walls).bury(own.sender.position, self.params.spacing() / 2.0)
+    fn announce(&mut self, now: Time, is_driven: bool) -> Arc<Beacon> {
+        let (evidence, params) = (&self.reckoning.evidence, &*self.params);
+        if self.halt.is_none() || self.served.is_none() {
+            self.served = Some(now);
+        }
+        if self.is_enabled {
+            self.was_awaiting = matches!(self.halt, Some(StopCause::AwaitingTeammate(_)));
+        }
+        let idle = between(self.served.unwrap_or(now), now);
+        // One that lacks only a quorum asks for its lease, so as to go on as soon as it is heard.
+        let is_able = matches!(self.halt, None | Some(StopCause::OutOfTouch(_)));
+        let report = Report {
+            position: self.position(),
+            uncertainty: evidence.uncertainty(),
+            doubt: evidence.doubt().map(|_| evidence.error()),
+            serves: params.duty != Duty::Standby && idle <= params.pose_teammate_timeout,
+            drives: is_driven || (is_able && !self.planning.progress.state().is_at_rest()),
+            passing: self.lidar.passing(&self.reckoning, params),
         };
+        self.team.announce(now, report, params)
+    }
+
+    /// Whether the evidence, the teammates and the operator all let the robot work.
+    fn check(&self, now: Time, scene: &Scene) -> Result<(), StopCause> {
+        let (params, here) = (&*self.params, self.position().ok_or(StopCause::NoPose)?);
+        let is_buried = |walls: &Arc<_>| Walls::Plan(walls).bury(here, params.spacing() / 2.0);
         if !self.is_enabled {
             Err(StopCause::Disabled)
+        } else if params.duty == Duty::Standby {
+            Err(StopCause::Standby)
         } else if let Some(doubt) = self.reckoning.evidence.doubt() {
             Err(doubt.clone())
         } else if scene.target.floor_plan.iter().any(is_buried) {
             Err(StopCause::PoseInWall)
-        } else if self.params.has_lidar() {
-            team.and(self.lidar.check(own.sender.stamp, &self.params))
+        } else if params.has_lidar() {
+            self.team.check(now, params).and(self.lidar.check(now, params))
         } else {
-            team
+            self.team.check(now, params)
         }
     }
 
     /// Asks for the next step if it is due.
     fn plan(&mut self, now: Time, scene: &Scene) -> Option<PlanRequest> {
         let (params, noise) = (&self.params, self.reckoning.noise());
-        let sharers = self.team.sharers(now, scene.state.pose.position, noise, &self.fleet, params);
+        if self.team.is_rejoining(params) {
+            return None;
+        }
+        let sharers = self.team.sharers(now, scene.state.pose.position, noise, params);
         let occasion = self.planning.due(now, &sharers, &scene.clutter, noise, params)?;
         Some(self.planning.ask(now, scene, params, sharers, occasion))
     }
@@ -275,10 +305,10 @@ impl Agent {
     /// After a jump back, as when a simulation restarts, no stamp or place can be trusted.
     fn observe_clock(&mut self, now: Time) {
         if between(now, self.clock) > 1.0 / self.params.rate {
-            self.fleet.forget_times();
-            self.team.neighbors().into_iter().for_each(Neighbors::forget_times);
+            self.poses.forget_times();
+            self.team.rewind(self.clock, now, &self.params);
             self.start_afresh();
-            (self.clock, self.last_tick) = (now, None);
+            (self.clock, self.last_tick, self.served) = (now, None, None);
         }
         self.clock = self.clock.max(now);
     }
@@ -290,10 +320,10 @@ impl Agent {
     }
 
     fn retarget(&mut self, now: Time, target: Arc<Target>) {
+        self.team.set_frame(frame_of(&target));
         match &self.target {
             Some(old) if frame_of(old) != frame_of(&target) => {
-                self.fleet.forget_places();
-                self.team.neighbors().into_iter().for_each(Neighbors::forget_places);
+                self.poses.forget_places();
                 self.start_afresh();
             }
             // The service and the topic both give it, and some servers repeat it.
@@ -339,14 +369,22 @@ impl Agent {
     /// Any robot's last usable pose as of the last tick, in the target's frame.
     pub fn pose_of(&self, robot: &str) -> Option<Pose> {
         let heard = || Some(Pose { position: self.team.position_of(robot)?, yaw: 0.0 });
-        self.fleet.pose_of(robot).or_else(heard)
+        self.poses.pose_of(robot).or_else(heard)
+    }
+
+    /// The teammates that are off the floor.
+    pub(crate) fn removed(&self) -> Vec<String> {
+        self.team.removed()
     }
 
     /// The whole account, at a cost that follows the fleet's size.
     pub fn status(&self) -> Status {
         let plan = self.planning.step().map(|step| &step.plan);
         let (now, params) = (self.clock, &*self.params);
-        let (teammates, missing) = self.team.roll_call(now, &self.fleet, params);
+        let mut missing = self.team.missing(now, params);
+        for (robot, cause) in &mut missing {
+            *cause = self.poses.fault_of(robot).unwrap_or(cause.clone());
+        }
         Status {
             state: self.state(),
             stop: self.stop(),
@@ -354,9 +392,11 @@ impl Agent {
             objective: plan.filter(|_| !params.is_local()).map(|plan| plan.objective),
             mass_error: plan.map(|plan| plan.mass_error),
             unreachable: plan.map_or(0.0, |plan| plan.unreachable),
-            teammates,
+            teammates: self.team.teammates(now, params),
+            duty: params.duty,
+            share: self.team.share(now, params),
             missing,
-            warnings: self.fleet.hints(now, params).chain(self.team.mismatch(params)).collect(),
+            warnings: self.poses.hints(now, params).chain(self.team.warning(now, params)).collect(),
             is_regrouping: self.planning.is_regrouping(),
             goal: plan.map(|plan| plan.next),
             cell: plan.map(|plan| plan.cell.clone()).unwrap_or_default(),

@@ -49,9 +49,11 @@ pub enum Event {
     Target(Arc<Target>),
     /// New tuning. A set that fails [`Params::check`] is ignored, and the fleet and drive stay.
     Parameters(Params),
-    /// The stop switch. `true` is also an operator's word that the pose is right, and that the
-    /// teammates which the robot has been waiting for stand.
+    /// The stop switch. `true` is also an operator's word that the pose is right, and that listed
+    /// teammates which the robot has been waiting to see are not on the floor.
     Enable(bool),
+    /// An operator's word that this robot has left the floor. Tell every agent.
+    Remove(String),
     /// The answer to the outstanding [`PlanRequest`](super::PlanRequest).
     Plan(PlanResult),
 }

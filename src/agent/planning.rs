@@ -9,9 +9,9 @@ use super::route::{Clutter, Terrain};
 use super::scene::Scene;
 use crate::coverage::{Advice, Hindsight, Occasion, SolveError};
 use crate::density::{Pose, Vector};
-use crate::estimate::Sharers;
 use crate::motion::Goal;
 use crate::params::{Output, Params};
+use crate::team::Sharers;
 use crate::time::{Time, between};
 
 /// The most seconds between plans while any robot moves.

@@ -8,9 +8,9 @@ use super::route::Terrain;
 use crate::coverage::{
     Advice, Functional, Groups, Hindsight, Occasion, Plan, Planner, Sites, SolveError, View,
 };
-use crate::estimate::Sharers;
 use crate::motion::Goal;
 use crate::params::{Objective, Output, Params, Scheme};
+use crate::team::Sharers;
 
 /// A proximal step to solve, on any thread.
 #[derive(Clone, Debug)]

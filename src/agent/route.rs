@@ -12,7 +12,7 @@ use crate::target::Target;
 /// What stays in a robot's way, though the plan knows nothing of it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Clutter {
-    /// The centre and radius of each teammate that has failed.
+    /// The centre and radius of each teammate that has no share.
     pub wrecks: Vec<(Point, f64)>,
     /// The local map's points, and their radius.
     pub things: (Arc<Vec<Point>>, f64),

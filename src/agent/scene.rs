@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::route::Clutter;
-use crate::density::Vector;
+use crate::density::{Point, Vector};
 use crate::estimate::{Context, Lidar};
 use crate::motion::{BaseState, Hazard, MotionModel};
 use crate::params::Output;
@@ -31,21 +31,20 @@ impl Scene {
     pub fn new(
         target: Arc<Target>,
         lidar: &Lidar,
+        mut wrecks: Vec<(Point, f64)>,
         context @ &Context { own, teammates, params, .. }: &Context,
         model: &MotionModel,
     ) -> Option<Self> {
         let state = own.predicted()?;
         let mut hazards = Hazard::walls(&target.walls(), state.pose.position, model, params);
-        let mut wrecks = Vec::new();
-        // Points cannot touch.
-        for teammate in teammates.iter().filter(|_| params.safety_radius > 0.0) {
-            let seen_by_it = own.state_before(teammate.delay, model.period);
-            let hazard = Hazard::teammate(*teammate, seen_by_it, model, params);
-            if teammate.silence > params.pose_teammate_timeout {
-                let (centre, radius) = hazard.at_rest();
-                wrecks.push((centre, radius - params.safety_radius - params.safety_margin / 2.0));
-            }
-            hazards.push(hazard);
+        if params.safety_radius > 0.0 {
+            hazards.extend(teammates.iter().map(|teammate| {
+                let seen_by_it = own.state_before(teammate.delay, model.period);
+                Hazard::teammate(*teammate, seen_by_it, model, params)
+            }));
+        } else {
+            // Points cannot touch.
+            wrecks.clear();
         }
         // Until an alarm settles which is right, the poses and the commands must both be safe.
         let doubt = own.evidence.disagreement();

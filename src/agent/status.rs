@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::density::{Point, Polygon, Pose};
+use crate::params::Duty;
 use crate::stop::StopCause;
 
 /// What a robot is doing.
@@ -58,8 +59,12 @@ pub struct Status {
     pub unreachable: f64,
     /// How many other robots share the target now.
     pub teammates: usize,
-    /// The others that do not, and what is wrong with their poses.
+    /// The others that are lost or have no place, and what is wrong with their poses.
     pub missing: Vec<(String, StopCause)>,
+    /// What it is to do.
+    pub duty: Duty,
+    /// Its share of the target, from 0 to 1.
+    pub share: f64,
     /// Lines for users on clocks, transforms and teammates' parameters that are amiss.
     pub warnings: Vec<String>,
     /// Whether the fleet is leaving a poor local minimum for a better one.

@@ -9,17 +9,17 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::beacon::BeaconEntry;
-use super::real::Real;
 use crate::agent::{Event, Time};
 use crate::density::{Grid, GridError, Layout, Pose};
 use crate::files::error::{Outcome, Problem};
 use crate::floor::FloorPlan;
 use crate::params::{Params, Value};
+use crate::real::Real;
 use crate::target::Target;
+use crate::team::Json;
 
 /// Raise it when an entry changes its meaning, or a new one must not be skipped.
-pub(super) const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 2;
 
 /// The version that new journals name.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -73,7 +73,7 @@ pub(super) enum Entry {
     },
     /// The next scan on [`SCAN_TOPIC`], which holds it to the last bit.
     Scan,
-    Beacon(BeaconEntry),
+    Beacon(Json),
     Target(Placement),
     /// A target and its floor plan.
     WalledTarget(Placement, Placement),
@@ -81,6 +81,7 @@ pub(super) enum Entry {
     MaskedTarget(Placement, Option<Placement>, Placement),
     Parameters(Settings),
     Enable(bool),
+    Remove(String),
     /// The outstanding plan arrived. A replay solves it again.
     Plan,
     /// Ends its message. The command follows on [`COMMAND_TOPIC`].
@@ -98,7 +99,7 @@ impl Entry {
                 Self::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
             Event::Scan(_) => Self::Scan,
-            Event::Beacon(beacon) => Self::Beacon(beacon.as_ref().into()),
+            Event::Beacon(beacon) => Self::Beacon(Json::Current(beacon.encode())),
             Event::Target(target) => match Placement::of_all(&target) {
                 (placement, None, None) => Self::Target(placement),
                 (placement, Some(walls), None) => Self::WalledTarget(placement, walls),
@@ -106,6 +107,7 @@ impl Entry {
             },
             Event::Parameters(params) => Self::Parameters(Settings::of(&params)),
             Event::Enable(is_enabled) => Self::Enable(is_enabled),
+            Event::Remove(robot) => Self::Remove(robot),
             Event::Plan(_) => Self::Plan,
         }
     }
@@ -120,7 +122,9 @@ impl Entry {
                 let (translation, rotation) = (translation.map(|n| n.0), rotation.map(|n| n.0));
                 Event::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
-            Self::Beacon(entry) => Event::Beacon(Arc::new(entry.into())),
+            Self::Beacon(json) => {
+                Event::Beacon(Arc::new(json.decode().map_err(|it| Problem(it.to_string()))?))
+            }
             Self::Target(placement) => Event::Target(grids.target((placement, None, None))?),
             Self::WalledTarget(placement, walls) => {
                 Event::Target(grids.target((placement, Some(walls), None))?)
@@ -130,6 +134,7 @@ impl Entry {
             }
             Self::Parameters(settings) => Event::Parameters(settings.params()?),
             Self::Enable(is_enabled) => Event::Enable(is_enabled),
+            Self::Remove(robot) => Event::Remove(robot),
             Self::Scan | Self::Plan | Self::Tick => return Ok(None),
         }))
     }

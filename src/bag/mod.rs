@@ -1,6 +1,5 @@
 //! Reads any rosbag2, and records agents in one.
 
-mod beacon;
 mod census;
 mod contents;
 mod decode;
@@ -13,7 +12,6 @@ mod order;
 mod output;
 mod playback;
 mod reader;
-mod real;
 mod recorder;
 mod records;
 mod scribe;

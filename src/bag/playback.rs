@@ -64,6 +64,7 @@ impl Bag {
 struct Playback {
     /// By namespace: each agent's number, and the tick whose command is yet to come.
     agents: HashMap<String, (usize, Option<Time>)>,
+    started: usize,
     grids: Grids,
     /// By namespace: the scans whose entries are yet to come.
     scans: HashMap<String, VecDeque<Scan>>,
@@ -97,7 +98,9 @@ impl Playback {
     }
 
     fn journal(&mut self, namespace: &str, text: &str) -> Outcome<(usize, Vec<Step>)> {
-        let Some((number, tick)) = self.agents.get_mut(namespace) else {
+        // A second heading is that of a robot which has joined again.
+        let running = if text.starts_with('{') { None } else { self.agents.get_mut(namespace) };
+        let Some((number, tick)) = running else {
             let heading: Heading = serde_json::from_str(text).map_err(damaged)?;
             if heading.format > FORMAT {
                 let format = heading.format;
@@ -105,8 +108,9 @@ impl Playback {
             }
             let params = heading.parameters.params()?;
             let start = Step::Start { name: heading.robot, params, version: heading.version };
-            self.agents.insert(namespace.into(), (self.agents.len(), None));
-            return Ok((self.agents.len() - 1, vec![start]));
+            self.agents.insert(namespace.into(), (self.started, None));
+            self.started += 1;
+            return Ok((self.started - 1, vec![start]));
         };
         let mut steps = Vec::new();
         for (now, entry) in serde_json::from_str::<Vec<Line>>(text).map_err(damaged)? {

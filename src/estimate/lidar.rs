@@ -230,9 +230,8 @@ fn bodies(
     let body = |it: &Teammate| {
         let velocity = it.velocity.unwrap_or_default();
         let ahead = (it.delay + it.silence - age).min(params.pose_timeout);
-        let radius = it.limits.map_or(params.safety_radius, |theirs| theirs.radius);
         let doubt = params.safety_margin + 3.0 * own.noise() + velocity.norm() * ahead.abs() / 2.0;
-        (it.position + velocity * ahead, radius + doubt)
+        (it.position + velocity * ahead, it.limits.radius + doubt)
     };
     let is_near =
         |(centre, radius): &(Point, f64)| (centre - here).norm() - radius <= 2.0 * MAPPING_RANGE;

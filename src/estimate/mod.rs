@@ -2,18 +2,19 @@
 
 mod dead_reckoning;
 mod evidence;
-mod fleet;
+mod feed;
 mod frames;
 mod lidar;
 mod local_map;
-mod member;
+mod poses;
 mod scan;
 mod sweep;
 mod track;
 
 pub use dead_reckoning::DeadReckoning;
-pub use fleet::{Fleet, Sharers};
+pub use feed::clock_warning;
 pub use frames::{Link, bare};
 pub use lidar::{Context, Lidar};
+pub use poses::Poses;
 pub use scan::Scan;
 pub use track::{Reading, Track};

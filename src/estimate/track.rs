@@ -76,13 +76,14 @@ impl Track {
         moving + (self.average - moving).cap_magnitude(STANDING * noise)
     }
 
-    pub fn seen_at(&self, now: Time, limits: Option<Limits>) -> Teammate {
+    pub fn seen_at(&self, now: Time, limits: Limits) -> Teammate {
         Teammate {
             position: self.position - self.velocity.unwrap_or_default() * self.lag,
             velocity: self.velocity,
             delay: between(self.stamp, self.arrival).max(0.0) + self.lag,
             silence: between(self.arrival, now).max(0.0),
             limits,
+            reach: None,
         }
     }
 }

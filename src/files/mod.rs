@@ -2,6 +2,7 @@
 
 mod content;
 pub(crate) mod error;
+mod events;
 mod foreign;
 mod geodesy;
 pub(crate) mod inputs;
@@ -29,6 +30,7 @@ pub(crate) mod yaml;
 
 pub use content::{Content, Reader, read_floor_plan, read_target};
 pub use error::{FileError, Loaded, one_line};
+pub use events::{Action, Cue, check_events, read_events, retuned};
 pub use geodesy::GeoOrigin;
 pub use mixture::Mixture;
 pub use param_file::ParamFile;

@@ -31,7 +31,9 @@ pub fn is_agent_parameter(name: &str) -> bool {
 
 /// Whether the robots of a simulation may differ in this parameter.
 pub fn is_body_parameter(name: &str) -> bool {
-    name == "capacity" || name.starts_with("safety.") || name.starts_with("drive.")
+    ["capacity", "duty", "rate", "pose.timeout"].contains(&name)
+        || name.starts_with("safety.")
+        || name.starts_with("drive.")
 }
 
 /// The defaults, changed by `values` in order. A misspelt name is refused.

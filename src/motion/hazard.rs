@@ -17,7 +17,7 @@ pub struct Particle {
 }
 
 /// A teammate, as last seen.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Teammate {
     /// Its state `delay + silence` seconds ago.
     pub position: Point,
@@ -27,8 +27,15 @@ pub struct Teammate {
     pub delay: f64,
     /// Seconds since its last pose arrived.
     pub silence: f64,
-    /// One that has not told them is taken to be like this robot.
-    pub limits: Option<Limits>,
+    pub limits: Limits,
+    /// Once it is out of sight: it is anywhere within this many metres of `position`.
+    pub reach: Option<f64>,
+}
+
+impl Teammate {
+    pub fn unseen(position: Point, reach: f64, limits: Limits) -> Self {
+        Self { position, velocity: None, delay: 0.0, silence: 0.0, limits, reach: Some(reach) }
+    }
 }
 
 /// How something that the lidar sees may move: any way, at up to `speed`.
@@ -60,17 +67,13 @@ pub struct Hazard {
 impl Hazard {
     /// `own` is this robot's state `seen.delay` seconds ago.
     pub fn teammate(seen: Teammate, own: Particle, model: &MotionModel, params: &Params) -> Self {
-        let theirs = seen.limits.unwrap_or_else(|| Limits::of(params));
-        // After the timeout it brakes: for want of a pose, or once it learns that it is not seen.
-        let silence = seen.silence.min(theirs.timeout + theirs.period + seen.delay);
-        // Once it is lost, only its last place says on which side of this robot it is.
-        let velocity = seen.velocity.filter(|_| seen.silence <= theirs.timeout + theirs.period);
-        let velocity = velocity.unwrap_or_default().cap_magnitude(theirs.max_speed);
+        let (theirs, silence) = (seen.limits, seen.silence);
+        let velocity = seen.velocity.unwrap_or_default().cap_magnitude(theirs.max_speed);
         // Its reachable set grows with each pose that is lost.
         let speed = seen.velocity.map_or(f64::INFINITY, |velocity| velocity.norm());
         let fastest = (speed + theirs.acceleration * silence).min(theirs.max_speed);
         let longer_stop = (fastest.powi(2) - velocity.norm_squared()) / (2.0 * theirs.acceleration);
-        let reach = fastest * silence + longer_stop.max(0.0);
+        let reach = seen.reach.unwrap_or(fastest * silence + longer_stop.max(0.0));
         let bodies = params.safety_radius + theirs.radius + params.safety_margin.max(theirs.margin);
         Self {
             shape: Edge([seen.position + velocity * silence; 2]),
@@ -131,11 +134,6 @@ impl Hazard {
     /// How far it gets in `seconds` of braking.
     pub(super) fn braking(&self, seconds: f64) -> Vector {
         super::model::braking(self.velocity, self.deceleration, seconds)
-    }
-
-    /// Where a teammate comes to a stand, and how far from there the robot's centre stays.
-    pub fn at_rest(&self) -> (Point, f64) {
-        (self.shape.0[0] + self.braking(f64::INFINITY), self.clearance)
     }
 
     /// Whether it is a teammate that leaves no room for another body at `place`.

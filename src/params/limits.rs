@@ -53,17 +53,22 @@ impl Limits {
         })
     }
 
-    /// How far it can get before a teammate misses it.
-    pub fn unseen_drive(&self) -> f64 {
-        self.max_speed * (self.timeout + self.period)
+    /// The longest silence in seconds that is no fault.
+    pub fn gap(&self) -> f64 {
+        self.timeout + self.period
+    }
+
+    /// The most metres that it goes if its last command to drive comes `seconds` from now.
+    pub fn reach(&self, seconds: f64) -> f64 {
+        let (driving, braking) =
+            (seconds + self.period + self.lag, self.max_speed / self.acceleration);
+        let left = (braking + driving.min(0.0)).max(0.0);
+        self.max_speed * driving.max(0.0) + self.acceleration * left.powi(2) / 2.0
     }
 
     /// The least range at which two robots that first hear each other late can both still stop.
     pub fn least_range(&self, other: &Self) -> f64 {
-        let reach = |it: &Self| {
-            let seconds = it.lag + 1.5 * it.period + it.max_speed / it.acceleration / 2.0;
-            it.radius + it.max_speed * seconds + it.unseen_drive()
-        };
-        reach(self) + reach(other) + self.margin.max(other.margin)
+        let room = |it: &Self| it.radius + it.reach(it.gap() + it.period / 2.0);
+        room(self) + room(other) + self.margin.max(other.margin)
     }
 }

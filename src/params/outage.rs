@@ -21,9 +21,13 @@ pub enum Fault {
     Deaf,
     /// It hears and is heard by only those that are cut off with it.
     Cut,
+    /// It has no link, and no pose of its own either.
+    Offline,
+    /// It hears, and is not heard.
+    Mute,
 }
 
-pub const FAULTS: [(&str, Fault); 7] = [
+pub const FAULTS: [(&str, Fault); 9] = [
     ("dead", Fault::Dead),
     ("frozen", Fault::Frozen),
     ("jump", Fault::Jump),
@@ -31,6 +35,8 @@ pub const FAULTS: [(&str, Fault); 7] = [
     ("clock", Fault::Clock),
     ("deaf", Fault::Deaf),
     ("cut", Fault::Cut),
+    ("offline", Fault::Offline),
+    ("mute", Fault::Mute),
 ];
 
 /// A time in which a simulated robot has a fault.

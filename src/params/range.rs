@@ -9,15 +9,9 @@ impl Params {
         self.neighbors_range > 0.0
     }
 
-    /// The silence in seconds after which a neighbour has left or failed. It sends once a period.
-    pub(crate) fn beacon_timeout(&self) -> f64 {
-        self.pose_timeout + 1.0 / self.rate
-    }
-
-    /// How far in metres this robot and a teammate can close or part before one misses the other.
-    pub(crate) fn range_doubt(&self, theirs: Option<Limits>) -> f64 {
-        let ours = Limits::of(self);
-        ours.unseen_drive() + theirs.unwrap_or(ours).unseen_drive()
+    /// How far in metres a robot listens.
+    pub(crate) fn range(&self) -> f64 {
+        if self.is_local() { self.neighbors_range } else { f64::INFINITY }
     }
 
     /// The least range for a fleet of robots like this one.

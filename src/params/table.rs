@@ -110,6 +110,16 @@ choice! {
     }
 }
 
+choice! {
+    /// What a robot is to do.
+    Duty {
+        /// Serve its share of the target.
+        Cover = "cover",
+        /// Stand, and leave its share to the others.
+        Standby = "standby",
+    }
+}
+
 const LIVE: bool = true;
 const FIXED: bool = false;
 
@@ -170,12 +180,14 @@ fn convert<T: Field>(
 }
 
 parameters! {
-    /// The fleet's namespaces, this robot's included. The node requires it, unless `neighbors.range` is set.
+    /// The namespaces of this robot and of those that it waits for at the start. The node requires it, unless `neighbors.range` is set.
     "robots" FIXED robots: Vec<String> = Vec::new();
     /// Commands a second.
     "rate" LIVE rate: f64 = 10.0, 0.5 to 1000;
     /// Whether to drive before `/coverage/enable` says so.
     "autostart" FIXED autostart: bool = true;
+    /// `cover`, or `standby` to stand and leave this robot's share to the others.
+    "duty" LIVE duty: Duty = Duty::Cover;
     /// What the fleet minimises: `kernel`, `balanced` or `lloyd`.
     "objective" LIVE objective: Objective = Objective::Kernel;
     /// This robot's share of the target, relative to its teammates'.
@@ -212,9 +224,9 @@ parameters! {
     "pose.base_frame" FIXED pose_base_frame: String = "{robot}/base_link".into();
     /// For a fleet with only odometry: x, y and yaw of each of `robots` at its odometry's zero.
     "pose.starts" FIXED pose_starts: Vec<f64> = Vec::new();
-    /// The age in seconds at which a robot's own pose stops it.
+    /// The age in seconds at which a robot's own pose stops it, and the gap in the network that it drives through. A longer one claims more ground.
     "pose.timeout" LIVE pose_timeout: f64 = 0.5, 0.001 to 3600;
-    /// The silence in seconds after which the rest take over a teammate's share.
+    /// The seconds for which a robot that is silent or cannot serve keeps its share. A longer one rides out more, and leaves its ground unserved for longer.
     "pose.teammate_timeout" LIVE pose_teammate_timeout: f64 = 5.0, 0.001 to 86400;
     /// `cmd_vel` publishes velocities. `goal` publishes goals for a navigator on `goal_pose`, and no velocities.
     "output" FIXED output: Output = Output::CmdVel;

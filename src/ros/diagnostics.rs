@@ -7,6 +7,7 @@ use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 use super::node::Name;
 use crate::agent::{State, Status, StopCause};
 use crate::coverage::unreachable_warning;
+use crate::params::Duty;
 
 pub const TOPIC: Name = Name { name: "/diagnostics", parameter: "target.topic" };
 
@@ -30,11 +31,11 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
         [around.warnings, absences(&status.missing), status.warnings.clone()].concat();
     warnings.extend(unreachable_warning(status.unreachable));
 
-    use StopCause::{AwaitingTeammate, Disabled, NoPose, NoTarget, NoTransform, Stuck};
+    use StopCause::{AwaitingTeammate, Disabled, NoPose, NoTarget, NoTransform, Standby, Stuck};
     let level = match &status.stop {
         _ if around.waiting_for.is_some() => WARN,
-        None | Some(Disabled) if warnings.is_empty() => OK,
-        None | Some(Disabled | Stuck) => WARN,
+        None | Some(Disabled | Standby) if warnings.is_empty() => OK,
+        None | Some(Disabled | Standby | Stuck | StopCause::Removed) => WARN,
         Some(NoTarget | NoPose | NoTransform(_) | AwaitingTeammate(_)) => WARN,
         Some(StopCause::NoScan | StopCause::NoScanMount(_)) => WARN,
         Some(StopCause::Listening | StopCause::SilentTeammate(_) | StopCause::OutOfTouch(_)) => {
@@ -56,6 +57,8 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
         ("mass_error", number(status.mass_error)),
         ("solve_time", number(around.solve_seconds)),
         ("live_teammates", status.teammates.to_string()),
+        ("duty", status.duty.to_string()),
+        ("share", number(Some(status.share))),
     ];
     DiagnosticStatus {
         level,
@@ -90,15 +93,21 @@ fn absences(missing: &[(String, StopCause)]) -> Vec<String> {
 pub struct Account {
     pub is_at_rest: bool,
     pub stop: Option<String>,
+    pub duty: String,
+    pub share: Option<f64>,
 }
 
 /// The robot and its account, if the entry is an agent's.
 pub fn read(entry: &DiagnosticStatus) -> Option<(&str, Account)> {
     let value = |key: &str| Some(&entry.values.iter().find(|pair| pair.key == key)?.value);
     let state = value("state")?;
+    let duty = value("duty").cloned().unwrap_or_default();
     let account = Account {
-        is_at_rest: [State::Settled, State::Crowded].iter().any(|rest| rest.to_string() == *state),
+        is_at_rest: duty == Duty::Standby.to_string()
+            || [State::Settled, State::Crowded].iter().any(|rest| rest.to_string() == *state),
         stop: value("stop_cause").filter(|cause| !cause.is_empty()).cloned(),
+        duty,
+        share: value("share").and_then(|share| share.parse().ok()),
     };
     Some((entry.name.strip_prefix(PREFIX)?, account))
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::SensingError;
 use crate::agent::Event;
 use crate::density::Point;
-use crate::estimate::{Fleet, Link, Reading, bare};
+use crate::estimate::{Link, Poses, Reading, bare};
 use crate::params::{ParamError, Params};
 use crate::stop::StopCause;
 use crate::time::{Time, between};
@@ -19,7 +19,7 @@ const MOST_KEPT: usize = 10_000;
 #[derive(Clone, Debug)]
 pub struct Locator {
     /// Of this robot alone. It resolves tf and `pose.starts` as an agent does.
-    fleet: Fleet,
+    source: Poses,
     /// In the area's frame, oldest first.
     poses: VecDeque<(Time, Point)>,
     /// Each reading's stamp and value.
@@ -32,7 +32,7 @@ impl Locator {
         let start = index.and_then(|index| params.pose_starts.chunks_exact(3).nth(index));
         let pose_starts = start.unwrap_or_default().to_vec();
         let alone = Params { robots: vec![robot.into()], pose_starts, ..params.clone() };
-        Ok(Self { fleet: Fleet::new(robot, &alone)?, poses: [].into(), waiting: [].into() })
+        Ok(Self { source: Poses::new(robot, &alone)?, poses: [].into(), waiting: [].into() })
     }
 
     /// Takes in a pose or a transform, and gives the robot's place if that is new.
@@ -48,16 +48,16 @@ impl Locator {
             Event::Pose { robot, stamp, frame, pose } => {
                 let (stamp, frame) = (or_now(stamp), frame.clone());
                 let reading = Reading { stamp, oldest: stamp, link: None, frame, pose: *pose };
-                self.fleet.receive_pose(robot, reading, now, params);
+                self.source.receive_pose(robot, reading, now, params);
             }
             Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
                 let stamp = (!is_static).then_some(or_now(stamp));
                 let link = Link::new(parent, *translation, *rotation, stamp);
-                self.fleet.receive_link(robot.as_deref(), child, link, now, params);
+                self.source.receive_link(robot.as_deref(), child, link, now, params);
             }
             _ => return None,
         }
-        let (stamp, pose) = self.fleet.update(now, frame, 0.0, params)?;
+        let (stamp, pose) = self.source.update(now, frame, params, |_, _, _| {})?;
         self.poses.truncate(self.poses.partition_point(|(then, _)| *then < stamp));
         self.poses.push_back((stamp, pose.position));
         while between(self.poses[0].0, stamp) > HISTORY || self.poses.len() > MOST_KEPT {
@@ -94,7 +94,7 @@ impl Locator {
                 Ok(from + (to - from) * (between(start, stamp) / between(start, end)))
             }
             (Some(&(_, place)), None) | (None, Some(&(_, place))) => Ok(place),
-            (None, None) => Err(match self.fleet.check(now, params) {
+            (None, None) => Err(match self.source.check(now, params) {
                 Ok(()) | Err(StopCause::NoPose | StopCause::StalePose) => SensingError::NoPose,
                 Err(cause) => SensingError::BadPose(cause),
             }),
@@ -104,7 +104,7 @@ impl Locator {
 
     /// The clock has jumped back.
     pub fn forget_times(&mut self) {
-        self.fleet.forget_times();
+        self.source.forget_times();
         (self.poses, self.waiting) = Default::default();
     }
 }

@@ -1,5 +1,6 @@
 //! Counts what the simulated bodies touch. They pass through it, so that no contact is hidden.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Body, Surroundings};
@@ -15,7 +16,6 @@ const APPEARING: f64 = 1.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Contacts {
-    radii: Vec<f64>,
     pub(super) floor_plan: Option<Arc<FloorPlan>>,
     /// For each robot, whether it is in each kind of contact.
     touching: Vec<[bool; 5]>,
@@ -26,14 +26,16 @@ pub struct Contacts {
     /// People heed nobody, so a robot is at fault only while it moves towards one that it touches.
     pub with_people: u64,
     pub towards_people: u64,
+    /// The pairs of robots that have touched. One that touched anything else is paired with itself.
+    pub parties: BTreeSet<[usize; 2]>,
     /// The least distance between two robots so far; infinite for a lone one.
     pub min_separation: f64,
 }
 
 impl Contacts {
-    pub(super) fn new(radii: Vec<f64>) -> Self {
-        let (touching, min_separation) = (vec![[false; 5]; radii.len()], f64::INFINITY);
-        Self { radii, touching, min_separation, ..Self::default() }
+    pub(super) fn new(robots: usize) -> Self {
+        let (touching, min_separation) = (vec![[false; 5]; robots], f64::INFINITY);
+        Self { touching, min_separation, ..Self::default() }
     }
 
     /// Those that robots have caused.
@@ -51,17 +53,24 @@ impl Contacts {
         (self.total() > 0).then_some(line)
     }
 
-    pub(super) fn observe(&mut self, bodies: &[&Body], around: &Surroundings, time: f64) {
-        let places = Vec::from_iter(bodies.iter().map(|body| body.pose.position));
-        let least = min_separation(places.iter().copied());
-        let largest = self.radii.iter().copied().fold(0.0, f64::max);
+    /// `bodies` has the number, body and radius of each robot that is on the floor.
+    pub(super) fn observe(
+        &mut self,
+        bodies: &[(usize, &Body, f64)],
+        around: &Surroundings,
+        time: f64,
+    ) {
+        let least = min_separation(bodies.iter().map(|(_, body, _)| body.pose.position));
+        let largest = bodies.iter().map(|it| it.2).fold(0.0, f64::max);
         self.min_separation = self.min_separation.min(least);
         let people = Vec::from_iter(around.people.iter().filter_map(|it| Some((it, it.at(time)?))));
-        for (robot, (body, was)) in bodies.iter().zip(&mut self.touching).enumerate() {
-            let (place, radius) = (places[robot], self.radii[robot]);
-            let is_near = |other: usize| {
-                other != robot && (places[other] - place).norm() < radius + self.radii[other]
+        for &(robot, body, radius) in bodies {
+            let (place, was) = (body.pose.position, &mut self.touching[robot]);
+            let is_near = |&&(other, body, size): &&(usize, &Body, f64)| {
+                other != robot && (body.pose.position - place).norm() < radius + size
             };
+            let others = if least < radius + largest { bodies } else { &[] };
+            let others = Vec::from_iter(others.iter().filter(is_near).map(|it| it.0));
             let touched =
                 || people.iter().filter(|it| (it.1 - place).norm() < radius + Person::RADIUS);
             let velocity = body.pose.rotation() * body.velocity.linear;
@@ -70,7 +79,7 @@ impl Contacts {
                     && velocity.dot(&(at - place)) > CLOSING * (at - place).norm()
             };
             let now = [
-                least < radius + largest && (0..places.len()).any(is_near),
+                !others.is_empty(),
                 self.floor_plan.iter().any(|walls| walls.distance_to_wall(place, radius) < radius),
                 around.touches(place, radius),
                 touched().next().is_some(),
@@ -87,6 +96,9 @@ impl Contacts {
                 *count += u64::from(*now && !was);
             }
             *was = now;
+            let itself = (now[1] || now[2] || now[4]).then_some(robot);
+            self.parties
+                .extend(others.into_iter().chain(itself).map(|it| [robot.min(it), robot.max(it)]));
         }
     }
 }

@@ -12,6 +12,9 @@ use crate::params::{FAULTS, Fault, Objective, Params, Scheme};
 const ONSET: std::ops::Range<f64> = 0.0..12.0;
 const LENGTH: f64 = 40.0;
 
+/// The metres within which no robot can notice that its poses are wrong.
+const BLIND: f64 = 0.4;
+
 #[derive(Clone, Debug)]
 pub struct Drill {
     seed: u64,
@@ -24,8 +27,8 @@ pub struct Drill {
 #[derive(Clone, Debug, Default)]
 pub struct Verdict {
     pub has_contact: bool,
-    /// At the first contact, the least distance of a robot from where its poses went wrong.
-    pub blind_at_contact: Option<f64>,
+    /// Whether two touched of which neither was within [`BLIND`] of where its poses went wrong.
+    pub has_unexcused_contact: bool,
     /// The most that any robot drove on wrong poses.
     pub blind: f64,
     /// Whether a robot whose poses were right disbelieved them.
@@ -74,6 +77,7 @@ impl Drill {
         // whether it has said so.
         let mut records = vec![(None, 0.0, false); self.robots];
         while fleet.seconds() < LENGTH {
+            let touched = fleet.world().contacts().parties.clone();
             fleet.step(&mut ());
             let world = fleet.world();
             for (robot, (body, agent)) in world.bodies().zip(fleet.agents()).enumerate() {
@@ -88,11 +92,14 @@ impl Drill {
                 }
                 verdict.blind = verdict.blind.max(*blind);
             }
-            if world.contacts().total() > 0 && !std::mem::replace(&mut verdict.has_contact, true) {
-                let onsets = records.iter().zip(world.bodies());
-                let blind =
-                    onsets.filter_map(|(it, body)| Some((it.0?.1 - body.pose.position).norm()));
-                verdict.blind_at_contact = blind.reduce(f64::min);
+            let is_blind = |&robot: &usize| {
+                records[robot].0.is_some_and(|(_, onset)| {
+                    (onset - world.body(robot).pose.position).norm() <= BLIND
+                })
+            };
+            for pair in world.contacts().parties.difference(&touched) {
+                verdict.has_contact = true;
+                verdict.has_unexcused_contact |= !pair.iter().any(is_blind);
             }
         }
         Ok(verdict)

@@ -4,13 +4,27 @@ use std::sync::Arc;
 
 use pathfinding::undirected::connected_components::connected_components;
 
-use super::radio::within;
 use crate::coverage::{Planner, SolveError};
 use crate::density::{Density, Point};
 use crate::params::Params;
 
 /// For each robot, if anything is known of it: the step at which it was last heard of, and where.
 type Known = Arc<Vec<Option<(u64, Point)>>>;
+
+/// For each point, the others within `range`.
+fn within(points: &[Point], range: f64) -> Vec<Vec<usize>> {
+    let mut order: Vec<(Point, usize)> = points.iter().copied().zip(0..).collect();
+    order.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
+    let mut near = vec![Vec::new(); points.len()];
+    for (rank, &(point, index)) in order.iter().enumerate() {
+        let strip = order[rank + 1..].iter().take_while(|other| other.0.x - point.x <= range);
+        for &(_, other) in strip.filter(|other| (other.0 - point).norm_squared() <= range * range) {
+            near[index].push(other);
+            near[other].push(index);
+        }
+    }
+    near
+}
 
 /// What ideal robots remember from step to step.
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 mod body;
 mod challenge;
+mod churn;
 mod contacts;
 mod drill;
 mod ideal;
@@ -9,6 +10,7 @@ mod learning;
 mod lidar;
 mod medley;
 mod radio;
+mod script;
 mod sensor;
 mod simulation;
 mod starts;
@@ -20,6 +22,7 @@ mod world;
 
 pub use body::Body;
 pub use challenge::Challenge;
+pub use churn::{Churn, Recovery};
 pub use contacts::Contacts;
 pub use drill::{Drill, Verdict};
 pub use ideal::IdealFleet;

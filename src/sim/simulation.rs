@@ -1,12 +1,12 @@
-//! Real agents driving a simulated world, in step and faster than real time.
+//! Real agents driving a simulated world, each at its own rate and faster than real time.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::World;
 use super::learning::Learning;
 use super::radio::Radio;
+use super::{Measurement, World};
 use crate::agent::{Agent, Event, PlanRequest, PlanResult, Time, nanoseconds, seconds};
 use crate::coverage::Planner;
 use crate::density::{Point, Pose};
@@ -16,6 +16,8 @@ use crate::target::Target;
 
 /// Is shown everything that the agents are, in order. `()` looks away.
 pub trait Observer {
+    /// A robot has a new agent, since it joined or restarted.
+    fn start(&mut self, _robot: usize, _agent: &Agent) {}
     fn event(&mut self, _robot: usize, _now: Time, _event: &Event) {}
     fn tick(&mut self, _robot: usize, _now: Time, _command: Twist) {}
 }
@@ -30,6 +32,16 @@ struct Computer {
     request: Option<PlanRequest>,
     /// A plan takes one period to arrive.
     answer: Option<PlanResult>,
+    /// What it is told at its next tick, and when that is.
+    news: Vec<Event>,
+    due: Time,
+}
+
+impl Computer {
+    fn new(name: &str, params: Params, due: Time) -> Result<Self, ParamError> {
+        let (name, agent, planner) = (name.into(), Agent::new(name, params)?, Planner::default());
+        Ok(Self { name, agent, planner, request: None, answer: None, news: Vec::new(), due })
+    }
 }
 
 /// A fleet in which each agent hears each pose or beacon, or loses it, on its own.
@@ -42,6 +54,10 @@ pub struct Simulation {
     frame: String,
     /// What every agent is told at the next step.
     news: Vec<Event>,
+    /// What an agent that starts late is told: the target, and any order.
+    target: Option<Arc<Target>>,
+    is_enabled: Option<bool>,
+    /// The first robot's.
     period: Time,
     now: Time,
     plans: usize,
@@ -68,29 +84,48 @@ impl Simulation {
         Self::mixed(target, robots, &vec![params; robots.len()], seed)
     }
 
-    /// The same, with `each` robot's own parameters. The rate and `sim.*` are those of the first.
+    /// The same, with `each` robot's own parameters. `sim.*` are those of the first.
     pub fn mixed(
         target: Arc<Target>,
         robots: &[(String, Pose)],
         each: &[&Params],
         seed: u64,
     ) -> Result<Self, ParamError> {
-        let computer = |((name, _), params): (&(String, Pose), &&Params)| {
-            let (agent, planner) =
-                (Agent::new(name, Self::agent_params(robots, params))?, Planner::default());
-            Ok(Computer { name: name.clone(), agent, planner, request: None, answer: None })
+        Self::founded(target, robots, robots.len(), each, seed)
+    }
+
+    /// The same, where only the first `founders` start. The others may join: they list the founders
+    /// and themselves, and nobody lists them.
+    pub fn founded(
+        target: Arc<Target>,
+        robots: &[(String, Pose)],
+        founders: usize,
+        each: &[&Params],
+        seed: u64,
+    ) -> Result<Self, ParamError> {
+        let computer = |(robot, ((name, _), params)): (usize, (&(String, Pose), &&Params))| {
+            let mut params = Self::agent_params(&robots[..founders], params);
+            params.robots.extend((robot >= founders).then(|| name.clone()));
+            Computer::new(name, params, 0)
         };
         let bodies = Vec::from_iter(each.iter().map(|&it| Arc::new(it.clone())));
         let params = Self::agent_params(robots, &bodies.first().cloned().unwrap_or_default());
-        let mut world = World::mixed(robots, &bodies, seed)?;
+        let mut world = World::founded(robots, founders, &bodies, seed)?;
         world.advance(0);
         Ok(Self {
             world,
             radio: Radio::new(&params),
-            computers: robots.iter().zip(each).map(computer).collect::<Result<_, ParamError>>()?,
+            computers: robots
+                .iter()
+                .zip(each)
+                .enumerate()
+                .map(computer)
+                .collect::<Result<_, ParamError>>()?,
             frame: target.frame.clone(),
             learning: Learning::new(&target, &params, seed)?,
             news: vec![Event::Target(target)],
+            target: None,
+            is_enabled: None,
             period: nanoseconds(1.0 / params.rate),
             now: 0,
             plans: 0,
@@ -107,12 +142,32 @@ impl Simulation {
         self.computers[robot].agent.handle(self.world.clock_of(robot), event);
     }
 
-    /// Splits the network of beacons into robots with the same number. No numbers heal it.
-    pub fn split(&mut self, sides: &[usize]) {
-        self.radio.sides = sides.to_vec();
+    /// The same at its next tick, where an observer sees it.
+    pub(super) fn tell_next(&mut self, robot: usize, event: Event) {
+        self.computers[robot].news.push(event);
     }
 
-    /// One control period: poses arrive, agents command, bodies move.
+    /// Gives a robot a new agent, which knows only its parameters, the target and the orders.
+    pub(super) fn restart(
+        &mut self,
+        robot: usize,
+        observer: &mut impl Observer,
+    ) -> Result<(), ParamError> {
+        let Computer { name, agent, .. } = &self.computers[robot];
+        let mut computer = Computer::new(name, agent.params().clone(), self.now)?;
+        computer.news.extend(self.target.clone().map(Event::Target));
+        computer.news.extend(self.is_enabled.map(Event::Enable));
+        observer.start(robot, &computer.agent);
+        self.computers[robot] = computer;
+        Ok(())
+    }
+
+    /// From now on, no beacon carries farther than this.
+    pub fn limit_radios(&mut self, metres: f64) {
+        self.radio.reach = metres;
+    }
+
+    /// One period of the first robot: poses arrive, agents command, bodies move.
     pub fn step(&mut self, observer: &mut impl Observer) {
         let mut news = std::mem::take(&mut self.news);
         for event in &news {
@@ -120,40 +175,82 @@ impl Simulation {
                 self.world.set_floor_plan(target.floor_plan.clone());
             }
         }
-        self.world.measure();
-        let arrivals = self.world.arrivals();
-        let learn = |it: &mut Learning| it.step(self.now, &mut news, &arrivals, &self.world);
+        let (end, mut poses) = (self.now + self.period, self.measure());
+        let learn = |it: &mut Learning| it.step(self.now, &mut news, &poses, &self.world);
         let mut learned = self.learning.as_mut().map(learn).unwrap_or_default().into_iter();
-        let beacons = self.radio.deliver(self.now, &mut self.world);
-        for (robot, heard) in beacons.into_iter().enumerate() {
-            let (now, mut events) = (self.world.clock_of(robot), news.clone());
-            events.extend(learned.next().flatten());
-            events.extend(self.computers[robot].answer.take().map(Event::Plan));
-            let is_local = self.computers[robot].agent.params().is_local();
-            for heard in arrivals.iter().filter(|it| !is_local || it.robot == robot) {
-                if self.world.loses_message() || !self.world.connects(heard.robot, robot) {
-                    continue;
-                }
-                let (robot, frame) = (self.computers[heard.robot].name.clone(), self.frame.clone());
-                events.push(Event::Pose { robot, stamp: heard.stamp, frame, pose: heard.pose });
-            }
-            events.extend(self.world.scan(robot).map(|scan| Event::Scan(Arc::new(scan))));
-            let computer = &mut self.computers[robot];
-            for event in events.into_iter().chain(heard.into_iter().map(Event::Beacon)) {
-                observer.event(robot, now, &event);
-                computer.agent.handle(now, event);
-            }
-            let tick = computer.agent.tick(now);
-            observer.tick(robot, now, tick.command);
-            self.world.command(robot, tick.command);
-            computer.request = tick.request;
-            if let Some(beacon) = tick.beacon {
-                self.radio.send(self.now, robot, beacon);
+        for computer in &mut self.computers {
+            computer.news.extend(news.iter().cloned().chain(learned.next().flatten()));
+        }
+        for event in news {
+            match event {
+                Event::Target(target) => self.target = Some(target),
+                Event::Enable(is_enabled) => self.is_enabled = Some(is_enabled),
+                _ => {}
             }
         }
-        self.solve_requests();
-        self.now += self.period;
-        self.world.advance(self.now);
+        loop {
+            self.run_agents(&poses, observer);
+            self.solve_requests();
+            self.now = self.computers.iter().map(|it| it.due).fold(end, Time::min);
+            self.world.advance(self.now);
+            if self.now == end {
+                return;
+            }
+            poses = self.measure();
+        }
+    }
+
+    fn measure(&mut self) -> Vec<Measurement> {
+        self.world.measure();
+        self.world.arrivals()
+    }
+
+    /// Hands each agent what has arrived, and lets those tick that are due.
+    fn run_agents(&mut self, poses: &[Measurement], observer: &mut impl Observer) {
+        let beacons = self.radio.arrivals(self.now);
+        for robot in 0..self.computers.len() {
+            let (now, computer) = (self.world.clock_of(robot), &mut self.computers[robot]);
+            let (is_due, mut events) = (computer.due <= self.now, Vec::new());
+            if is_due {
+                computer.due = self.now + nanoseconds(1.0 / computer.agent.params().rate);
+                events.append(&mut computer.news);
+                events.extend(computer.answer.take().map(Event::Plan));
+            }
+            if !self.world.is_present(robot) {
+                continue;
+            }
+            let agent = &self.computers[robot].agent;
+            for heard in poses.iter().filter(|it| !agent.params().is_local() || it.robot == robot) {
+                if !self.world.loses_message() && self.world.connects(heard.robot, robot) {
+                    let (robot, frame) =
+                        (self.computers[heard.robot].name.clone(), self.frame.clone());
+                    events.push(Event::Pose { robot, stamp: heard.stamp, frame, pose: heard.pose });
+                }
+            }
+            if is_due {
+                events.extend(self.world.scan(robot).map(|scan| Event::Scan(Arc::new(scan))));
+            }
+            let computer = &mut self.computers[robot];
+            let mut tell = |agent: &mut Agent, event| {
+                observer.event(robot, now, &event);
+                agent.handle(now, event);
+            };
+            events.into_iter().for_each(|event| tell(&mut computer.agent, event));
+            for (sender, beacon) in beacons.iter().filter(|(sender, _)| *sender != robot) {
+                if computer.agent.hears(beacon)
+                    && self.radio.delivers(*sender, robot, &mut self.world)
+                {
+                    tell(&mut computer.agent, Event::Beacon(beacon.clone()));
+                }
+            }
+            if is_due {
+                let tick = computer.agent.tick(now);
+                observer.tick(robot, now, tick.command);
+                self.world.command(robot, tick.command);
+                computer.request = tick.request;
+                tick.beacon.into_iter().for_each(|beacon| self.radio.send(self.now, robot, beacon));
+            }
+        }
     }
 
     fn solve_requests(&mut self) {
@@ -185,7 +282,15 @@ impl Simulation {
         self.computers.iter().map(|computer| &computer.agent)
     }
 
-    /// The true positions.
+    pub fn agent(&self, robot: usize) -> &Agent {
+        &self.computers[robot].agent
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.computers.iter().map(|computer| computer.name.as_str())
+    }
+
+    /// The true positions. A robot that is off the floor has its last, or its first.
     pub fn positions(&self) -> Vec<Point> {
         self.world.bodies().map(|body| body.pose.position).collect()
     }

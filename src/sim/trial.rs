@@ -191,7 +191,7 @@ pub fn with_faults(params: Params) -> Params {
     Params { sim_noise: 0.02, sim_bias: 0.01, sim_delay: 0.2, sim_loss: 0.2, ..params }
 }
 
-fn planner(target: &Target) -> Planner {
+pub(super) fn planner(target: &Target) -> Planner {
     let mut planner = Planner::default();
     planner.set_floor_plan(target.floor_plan.clone());
     planner

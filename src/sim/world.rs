@@ -1,6 +1,6 @@
 //! The truth: bodies that follow commands, and the poses that are measured of them.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
@@ -50,6 +50,8 @@ struct Robot {
     bias: Vector,
     outages: Vec<Outage>,
     last_pose: Pose,
+    /// Whether it is on the floor.
+    is_present: bool,
 }
 
 /// Bodies with the limits of `drive.*` and the faults of `sim.*`.
@@ -66,6 +68,8 @@ pub struct World {
     surroundings: Surroundings,
     /// What each robot carries, if `scan.topic` is set.
     pub lidar: Lidar,
+    /// The senders and receivers between which nothing passes.
+    pub broken_links: BTreeSet<(usize, usize)>,
 }
 
 impl World {
@@ -78,6 +82,16 @@ impl World {
     /// The same, with each robot's own size and drive.
     pub fn mixed(
         robots: &[(String, Pose)],
+        each: &[Arc<Params>],
+        seed: u64,
+    ) -> Result<Self, ParamError> {
+        Self::founded(robots, robots.len(), each, seed)
+    }
+
+    /// The same, with only the first `founders` on the floor.
+    pub(super) fn founded(
+        robots: &[(String, Pose)],
+        founders: usize,
         each: &[Arc<Params>],
         seed: u64,
     ) -> Result<Self, ParamError> {
@@ -96,6 +110,7 @@ impl World {
             commanded_at: None,
             bias: Vector::zeros(),
             last_pose: *pose,
+            is_present: true,
             outages: (outages.iter().filter(|outage| is_named(name, &outage.robot)))
                 .cloned()
                 .collect(),
@@ -106,12 +121,32 @@ impl World {
             span: None,
             in_flight: VecDeque::new(),
             random,
-            contacts: Contacts::new(each.iter().map(|it| it.safety_radius).collect()),
+            contacts: Contacts::new(robots.len()),
             surroundings: Surroundings::default(),
             lidar: Lidar::default(),
+            broken_links: BTreeSet::new(),
         };
+        (founders..robots.len()).for_each(|robot| world.place(robot, None));
         world.look_for_contacts();
         Ok(world)
+    }
+
+    /// Puts a robot down, at rest and in working order, or takes it off the floor.
+    pub fn place(&mut self, robot: usize, pose: Option<Pose>) {
+        let (now, robot) = (self.elapsed(), &mut self.robots[robot]);
+        robot.is_present = pose.is_some();
+        if let Some(pose) = pose {
+            robot.body = Body::new(pose, &robot.params, &mut self.random);
+            robot.outages.retain(|it| it.seconds.start >= now || it.seconds.end.is_finite());
+        }
+    }
+
+    pub fn fail(&mut self, robot: usize, outage: Outage) {
+        self.robots[robot].outages.push(outage);
+    }
+
+    pub fn retune(&mut self, robot: usize, params: &Params) {
+        self.robots[robot].params = Arc::new(params.clone());
     }
 
     pub fn set_floor_plan(&mut self, floor_plan: Option<Arc<FloorPlan>>) {
@@ -162,10 +197,11 @@ impl World {
     }
 
     fn move_bodies(&mut self, step: f64) {
-        let (now, watchdog) = (self.now(), WATCHDOG.max(2.0 / self.params.rate));
+        let now = self.now();
         for index in 0..self.robots.len() {
             let has_failed = self.has_failed(index);
             let robot = &mut self.robots[index];
+            let watchdog = WATCHDOG.max(2.0 / robot.params.rate);
             let has_lapsed = |then: &mut Time| has_failed || seconds(now - *then) >= watchdog;
             if robot.commanded_at.take_if(has_lapsed).is_some() {
                 robot.body.command(Twist::default(), &robot.params);
@@ -176,9 +212,9 @@ impl World {
     }
 
     fn look_for_contacts(&mut self) {
-        let (bodies, time) =
-            (Vec::from_iter(self.robots.iter().map(|it| &it.body)), self.elapsed());
-        self.contacts.observe(&bodies, &self.surroundings, time);
+        let present = self.robots.iter().enumerate().filter(|(_, it)| it.is_present);
+        let bodies = Vec::from_iter(present.map(|(k, it)| (k, &it.body, it.params.safety_radius)));
+        self.contacts.observe(&bodies, &self.surroundings, self.elapsed());
     }
 
     /// The seconds since the run began.
@@ -200,7 +236,8 @@ impl World {
         }
         let [x, y, yaw] = params.scan_pose[..].try_into().unwrap_or([0.0; 3]);
         let pose = Pose { position: body.pose.apply(Point::new(x, y)), yaw: body.pose.yaw + yaw };
-        let others = self.robots.iter().enumerate().filter(|(other, _)| *other != robot);
+        let others =
+            self.robots.iter().enumerate().filter(|(other, it)| *other != robot && it.is_present);
         let others = others.map(|(_, it)| (it.body.pose.position, it.params.safety_radius));
         let discs = Vec::from_iter(others.chain(self.people().map(|(_, at)| (at, Person::RADIUS))));
         let (stamp, walls) = (self.clock_of(robot), self.contacts.floor_plan.as_deref());
@@ -258,9 +295,13 @@ impl World {
         self.params.sim_loss > 0.0 && self.random.random::<f64>() < self.params.sim_loss
     }
 
-    /// Whether `sim.failures` has this robot out of action now.
+    /// Whether `sim.failures` has this robot out of action now, or it is off the floor.
     pub fn has_failed(&self, robot: usize) -> bool {
-        self.has(robot, Fault::Dead)
+        self.has(robot, Fault::Dead) || !self.is_present(robot)
+    }
+
+    pub fn is_present(&self, robot: usize) -> bool {
+        self.robots[robot].is_present
     }
 
     pub fn has(&self, robot: usize, fault: Fault) -> bool {
@@ -277,9 +318,19 @@ impl World {
 
     /// Whether the network carries what one robot sends to another.
     pub fn connects(&self, from: usize, to: usize) -> bool {
-        from == to
-            || (!self.has(to, Fault::Deaf)
-                && self.has(from, Fault::Cut) == self.has(to, Fault::Cut))
+        let is_linked = || {
+            !self.has(to, Fault::Deaf)
+                && !self.has(from, Fault::Mute)
+                && self.has(from, Fault::Cut) == self.has(to, Fault::Cut)
+                && !self.broken_links.contains(&(from, to))
+        };
+        !self.has(from, Fault::Offline)
+            && !self.has(to, Fault::Offline)
+            && (from == to || is_linked())
+    }
+
+    pub fn body(&self, robot: usize) -> &Body {
+        &self.robots[robot].body
     }
 
     /// Each robot's true pose and velocity.

@@ -54,7 +54,8 @@ impl Target {
     }
 
     /// Another grid over the same ground, with these walls and keepout zones.
-    pub(crate) fn with_grid(&self, grid: Grid) -> Result<Self, GridError> {
+    #[doc(hidden)]
+    pub fn with_grid(&self, grid: Grid) -> Result<Self, GridError> {
         let (floor_plan, keepout) = (self.floor_plan.clone(), self.keepout.clone());
         Ok(Self { floor_plan, keepout, ..Self::new(&self.frame, grid)? })
     }

@@ -1,8 +1,6 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::*;
-use crate::agent::{Beacon, Health, Sighting};
-use crate::params::Limits;
 
 #[test]
 fn a_stale_pose_stops_the_robot_within_the_timeout_and_a_period() {
@@ -150,39 +148,6 @@ fn a_robot_that_is_carried_stands_until_it_is_started_again_unless_it_was_disabl
     bench.drive(3, &[]);
     bench.tell(Event::Enable(true));
     bench.assert_resumes();
-}
-
-/// `b`'s beacon, with the teammates that it does not see.
-fn beacon_of_b(bench: &Bench, missing: &[&str], params: &Params) -> Event {
-    let (stamp, position) = (bench.now, Point::new(3.0, 3.0));
-    let sender = Sighting { robot: "b".into(), stamp, position, limits: Some(Limits::of(params)) };
-    let missing = missing.iter().map(|it| it.to_string()).collect();
-    let health = Health { missing, ..Health::default() };
-    let (frame, testimony) = ("map".into(), Default::default());
-    Event::Beacon(Arc::new(Beacon { sender, frame, news: None, health, testimony }))
-}
-
-#[test]
-fn a_robot_does_not_pass_a_lost_teammate_that_another_still_sees() {
-    let params = params(&["a", "b", "c"]);
-    let (mut bench, b) = (Bench::new(params.clone()), ("b", Point::new(3.0, 3.0)));
-    bench.drive(1, &[b, ("c", Point::new(3.0, 1.0))]);
-    for (missing, stop) in [(&[][..], Some(StopCause::OutOfTouch("c".into()))), (&["c"], None)] {
-        for _ in 0..10 {
-            bench.tell(beacon_of_b(&bench, missing, &params));
-            bench.drive(1, &[b]);
-        }
-        assert_eq!(bench.agent.stop(), stop);
-    }
-}
-
-#[test]
-fn a_teammate_whose_parameters_void_the_guarantee_is_named() {
-    let (mut bench, ours) = (Bench::new(params(&["a", "b"])), params(&["a", "b"]));
-    bench.tell(beacon_of_b(&bench, &[], &Params { safety_radius: 0.3, ..ours.clone() }));
-    assert_eq!(bench.agent.status().warnings, [""; 0]);
-    bench.tell(beacon_of_b(&bench, &[], &Params { neighbors_range: 3.0, ..ours }));
-    assert!(bench.agent.status().warnings[0].contains("'b' has another 'neighbors.range'"));
 }
 
 #[test]

@@ -1,24 +1,19 @@
 //! `/coverage/neighbors`: the one topic on which all agents send and hear beacons.
 //!
 //! A beacon is a `PointCloud2` of one point, because that is the standard message whose fields
-//! carry their own names and types. `docs/local.md` lists them.
-
-use std::collections::BTreeSet;
-use std::sync::Arc;
+//! carry their own names and types.
 
 use futures::{Stream, StreamExt};
 use r2r::sensor_msgs::msg::{PointCloud2, PointField};
 
-use crate::agent::{
-    Absence, Beacon, Health, News, Sighting, Testimony, Whereabouts, nanoseconds, seconds,
-};
-use crate::density::Point;
-use crate::params::Limits;
+use crate::agent::Beacon;
+use crate::real::Real;
 use crate::ros::failure::Failure;
 use crate::ros::messages::{from_stamp, header};
 use crate::ros::node::{NEWEST, Name, Node};
+use crate::team::{Field, Fields, ROWS, Unreadable};
 
-const TOPIC: Name = Name { name: "/coverage/neighbors", parameter: "neighbors.range" };
+pub const TOPIC: Name = Name { name: "/coverage/neighbors", parameter: "neighbors.range" };
 
 /// Every sender shares the subscription's queue, so it must hold a burst from a large fleet.
 const DEPTH: usize = 1000;
@@ -30,145 +25,68 @@ const FLOAT64: u8 = 8;
 /// Best effort both ways: the next beacon is worth more than a lost one sent again.
 pub fn connect(
     node: &mut Node,
-) -> Result<(r2r::Publisher<PointCloud2>, impl Stream<Item = Arc<Beacon>> + use<>), Failure> {
+) -> Result<
+    (r2r::Publisher<PointCloud2>, impl Stream<Item = Result<Beacon, Unreadable>> + use<>),
+    Failure,
+> {
     let clouds = node.subscribe::<PointCloud2>(TOPIC, NEWEST.keep_last(DEPTH))?;
-    let beacons = clouds.filter_map(async |cloud| from_cloud(&cloud).map(Arc::new));
-    Ok((node.publisher(TOPIC, NEWEST)?, beacons))
+    Ok((node.publisher(TOPIC, NEWEST)?, clouds.map(|cloud| from_cloud(&cloud))))
 }
 
-pub fn to_cloud(Beacon { sender, frame, news, health, testimony }: &Beacon) -> PointCloud2 {
-    let mut cloud = PointCloud2 { header: header(sender.stamp, frame), ..Default::default() };
-    let mut add = |name: &str, datatype, bytes: &[u8]| {
+pub fn to_cloud(beacon: &Beacon) -> PointCloud2 {
+    let Fields { stamp, frame, mut fields } = beacon.encode();
+    // For programs that were written against earlier releases.
+    let place = beacon.sender.place;
+    let site = place.map_or([f64::NAN; 2], |it| it.position.into());
+    fields.extend([
+        ("site".into(), Field::Reals(site.map(Real).into())),
+        ("in_doubt".into(), Field::Flag(place.is_some_and(|it| it.doubt.is_some()))),
+        ("weights".into(), Field::Reals(Vec::new())),
+    ]);
+    fields
+        .extend(["missing", "circle", "tiles"].map(|name| (name.into(), Field::Words(Vec::new()))));
+
+    let mut cloud = PointCloud2 { header: header(stamp, &frame), ..Default::default() };
+    for (name, field) in fields {
+        let (datatype, bytes) = match field {
+            Field::Flag(flag) => (UINT8, vec![flag.into()]),
+            Field::Words(words) => (UINT8, words.join(" ").into_bytes()),
+            Field::Reals(reals) => {
+                (FLOAT64, reals.iter().flat_map(|it| it.0.to_le_bytes()).collect())
+            }
+        };
         let count = (bytes.len() / if datatype == FLOAT64 { 8 } else { 1 }) as u32;
-        let offset = cloud.data.len() as u32;
-        cloud.fields.push(PointField { name: name.into(), offset, datatype, count });
+        cloud.fields.push(PointField { name, offset: cloud.data.len() as u32, datatype, count });
         cloud.data.extend(bytes);
-    };
-    let reals = |reals: &[f64]| Vec::from_iter(reals.iter().flat_map(|real| real.to_le_bytes()));
-    add("x", FLOAT64, &reals(&[sender.position.x]));
-    add("y", FLOAT64, &reals(&[sender.position.y]));
-    // The first release's agents take no beacon without these four.
-    add("site", FLOAT64, &reals(sender.position.coords.as_slice()));
-    add("fair_mass", FLOAT64, &reals(&[1.0 / testimony.sharers.max(1) as f64]));
-    add("weights", FLOAT64, &[]);
-    add("tiles", UINT8, &[]);
-    let age = |stamp| seconds(sender.stamp.saturating_sub(stamp));
-    let place = |it: &Sighting| [it.position.x, it.position.y, age(it.stamp)];
-    let limits = |it: &Sighting| it.limits.map(|it| it.numbers()).unwrap_or_default();
-    if let Some(News { last, is_silent }) = news {
-        add("news", FLOAT64, &reals(&place(last)));
-        add("news_limits", FLOAT64, &reals(&limits(last)));
-        add(if *is_silent { "silent" } else { "alive" }, UINT8, last.robot.as_bytes());
     }
-    add("limits", FLOAT64, &reals(&limits(sender)));
-    add(
-        "passing",
-        FLOAT64,
-        &reals(&Vec::from_iter(health.passing.iter().flat_map(|it| [it.x, it.y]))),
-    );
-    add("capacity", FLOAT64, &reals(health.capacity.as_slice()));
-    for (index, Absence { last, circle, witnesses }) in testimony.absences.iter().enumerate() {
-        let names = |names: &BTreeSet<String>| Vec::from_iter(names.iter().cloned()).join(" ");
-        let names = [last.robot.clone(), names(circle), names(witnesses)].join(";");
-        add(&format!("absent{index}"), UINT8, names.as_bytes());
-        add(
-            &format!("absent{index}_at"),
-            FLOAT64,
-            &reals(&[&place(last)[..], &limits(last)].concat()),
-        );
-    }
-    match &testimony.circle {
-        Some(circle) => {
-            add("circle", UINT8, circle.join(" ").as_bytes());
-            let entry = |it: &Whereabouts| {
-                [it.id as f64, it.position.x, it.position.y, age(it.stamp), it.capacity]
-            };
-            add(
-                "census",
-                FLOAT64,
-                &reals(&Vec::from_iter(testimony.census.iter().flat_map(entry))),
-            );
-        }
-        None => add("missing", UINT8, health.missing.join(" ").as_bytes()),
-    }
-    add("in_doubt", UINT8, &[health.is_in_doubt.into()]);
-    add("robot", UINT8, sender.robot.as_bytes());
+    // The point has room for a full table, so a network that carries a few robots' beacons carries
+    // each of them in any fleet.
+    cloud.data.resize(cloud.data.len() + (ROWS - beacon.gossip.len()) * Fields::ROW_BYTES, 0);
     let size = cloud.data.len() as u32;
-    PointCloud2 { height: 1, width: 1, point_step: size, row_step: size, is_dense: true, ..cloud }
+    let is_dense = place.is_some();
+    PointCloud2 { height: 1, width: 1, point_step: size, row_step: size, is_dense, ..cloud }
 }
 
-/// `None` for a cloud that is no beacon. Fields that a later version adds are skipped.
-fn from_cloud(cloud: &PointCloud2) -> Option<Beacon> {
-    let bytes = |name: &str, datatype, size: usize| {
-        let field = cloud.fields.iter().find(|it| it.name == name && it.datatype == datatype)?;
-        let length = (field.count as usize).checked_mul(size)?;
-        cloud.data.get(field.offset as usize..)?.get(..length).filter(|_| !cloud.is_bigendian)
+fn from_cloud(cloud: &PointCloud2) -> Result<Beacon, Unreadable> {
+    let field = |PointField { name, offset, datatype, count }: &PointField| {
+        let size = if *datatype == FLOAT64 { 8 } else { 1 };
+        let bytes =
+            cloud.data.get(*offset as usize..)?.get(..(*count as usize).checked_mul(size)?)?;
+        let field = match (*datatype, bytes) {
+            (FLOAT64, _) => Field::Reals(
+                bytes.as_chunks().0.iter().map(|&it| Real(f64::from_le_bytes(it))).collect(),
+            ),
+            (UINT8, &[flag @ (0 | 1)]) => Field::Flag(flag == 1),
+            (UINT8, _) => Field::Words(
+                str::from_utf8(bytes).ok()?.split_whitespace().map(Into::into).collect(),
+            ),
+            _ => return None,
+        };
+        Some((name.clone(), field))
     };
-    let reals = |name: &str| {
-        let (reals, _) = bytes(name, FLOAT64, 8)?.as_chunks();
-        Some(Vec::from_iter(reals.iter().map(|real| f64::from_le_bytes(*real))))
-    };
-    let real = |name: &str| reals(name)?.first().copied();
-    let text = |name: &str| String::from_utf8(bytes(name, UINT8, 1)?.into()).ok();
-
-    let stamp = from_stamp(&cloud.header.stamp);
-    let before = |age: f64| stamp.saturating_sub(nanoseconds(age.max(0.0)));
-    let entry = |&[id, x, y, age, capacity]: &[f64; 5]| Whereabouts {
-        id: id as u64,
-        stamp: before(age),
-        position: Point::new(x, y),
-        capacity,
-    };
-    // x, y, the age and the limits.
-    let sighting = |robot: String, numbers: &[f64]| {
-        let (&[x, y, age], limits) = numbers.split_first_chunk()?;
-        let stamp = before(age);
-        Some(Sighting {
-            robot,
-            stamp,
-            position: Point::new(x, y),
-            limits: Limits::from_numbers(limits),
-        })
-    };
-    let news = || {
-        let (robot, is_silent) =
-            text("silent").zip(Some(true)).or(text("alive").zip(Some(false)))?;
-        let numbers = [reals("news")?, reals("news_limits").unwrap_or_default()].concat();
-        Some(News { last: sighting(robot, &numbers)?, is_silent })
-    };
-    let absence = |index: usize| {
-        let text = text(&format!("absent{index}"))?;
-        let [robot, circle, witnesses] = Vec::from_iter(text.split(';')).try_into().ok()?;
-        let last = sighting(robot.into(), &reals(&format!("absent{index}_at"))?)?;
-        Some(Absence { last, circle: names(circle), witnesses: names(witnesses) })
-    };
-    let limits = Limits::from_numbers(&reals("limits").unwrap_or_default());
-    let position = Point::new(real("x")?, real("y")?);
-    Some(Beacon {
-        sender: Sighting { robot: text("robot")?, stamp, position, limits },
-        frame: cloud.header.frame_id.clone(),
-        news: news(),
-        health: Health {
-            missing: names(&text("missing").unwrap_or_default()),
-            is_in_doubt: bytes("in_doubt", UINT8, 1).is_some_and(|flag| flag == [1]),
-            capacity: real("capacity"),
-            passing: reals("passing")
-                .unwrap_or_default()
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&it| Point::from(it))
-                .collect(),
-        },
-        testimony: Testimony {
-            circle: text("circle").as_deref().map(names),
-            census: reals("census").unwrap_or_default().as_chunks().0.iter().map(entry).collect(),
-            sharers: real("fair_mass").map_or(0, |mass| mass.recip().round() as usize),
-            absences: (0..).map_while(absence).collect(),
-        },
-    })
-}
-
-fn names<T: FromIterator<String>>(text: &str) -> T {
-    text.split_whitespace().map(Into::into).collect()
+    if cloud.is_bigendian {
+        return Err(Unreadable::Foreign);
+    }
+    let (stamp, frame) = (from_stamp(&cloud.header.stamp), cloud.header.frame_id.clone());
+    Fields { stamp, frame, fields: cloud.fields.iter().filter_map(field).collect() }.decode()
 }

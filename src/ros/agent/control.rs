@@ -14,27 +14,31 @@ use super::waits::Waits;
 use super::{beacons, markers};
 use crate::agent::{Agent, Beacon, Event, Time};
 use crate::bag::{AgentRecorder, Pace, Recorder};
-use crate::params::Params;
+use crate::params::{Duty, Params};
 use crate::ros::clock::{Clock, Ticker};
 use crate::ros::diagnostics::{self, Circumstances};
 use crate::ros::failure::Failure;
 use crate::ros::navigator::News;
 use crate::ros::node::{Node, publish};
-use crate::ros::orders::Heard;
+use crate::ros::orders::{self, Heard};
 use crate::ros::targets::TargetState;
 use crate::target::{Target, grid_frame};
+use crate::team::Unreadable;
 
 /// How often the ROS graph is searched for what the node lacks.
 const PROBE_EVERY: Duration = Duration::from_secs(2);
 
+/// For how long a message that could not be read is reported.
+const COMPLAINT: Duration = Duration::from_secs(10);
+
 #[allow(clippy::large_enum_variant, reason = "the large one is the common one")]
 pub enum Input {
     Clock(Time),
-    Switch(Heard),
+    Switch(Result<Heard, Unreadable>),
     /// A pose, a transform or a scan.
     Sensed(Event),
     Navigator(News),
-    Beacon(Arc<Beacon>),
+    Beacon(Result<Beacon, Unreadable>),
     Target(TargetState),
     Parameters(Params),
 }
@@ -55,6 +59,8 @@ pub struct Control {
     /// That of the target which it has been given.
     frame: String,
     waits: Waits,
+    /// The last such message, and when it came.
+    unreadable: Option<(Instant, String)>,
     recording: Option<(Recorder, AgentRecorder)>,
 }
 
@@ -79,6 +85,7 @@ impl Control {
             target_state: TargetState::new(agent.params()),
             new_target: None,
             frame: String::new(),
+            unreadable: None,
             waits: Waits::new(node.namespace(), &agent.params().followed_by(node.namespace())?),
             // Last, so that a start that is refused leaves no bag in the way of the next.
             recording: record(node.namespace(), agent.params())?,
@@ -105,7 +112,8 @@ impl Control {
     pub fn take(&mut self, input: Input) {
         match input {
             Input::Clock(time) => self.clock.set(time),
-            Input::Switch(heard) => {
+            Input::Switch(Err(cause)) => self.complain(orders::topic::TOPIC.name, &cause),
+            Input::Switch(Ok(heard)) => {
                 // A stop does not wait for the period to end, nor for a paused clock.
                 if self.switch.hear(heard) {
                     self.tick();
@@ -122,8 +130,11 @@ impl Control {
                 }
             }
             // Those from beyond the range stay out of the recording too.
-            Input::Beacon(beacon) if self.agent.hears(&beacon) => self.tell(Event::Beacon(beacon)),
-            Input::Beacon(_) => {}
+            Input::Beacon(Ok(beacon)) if self.agent.hears(&beacon) => {
+                self.tell(Event::Beacon(Arc::new(beacon)))
+            }
+            Input::Beacon(Ok(_)) => {}
+            Input::Beacon(Err(cause)) => self.complain(beacons::TOPIC.name, &cause),
             Input::Target(target_state) => {
                 let place =
                     |target_state: &TargetState| target_state.sources.target().map(Arc::as_ptr);
@@ -139,6 +150,11 @@ impl Control {
                 self.tell(Event::Parameters(params));
             }
         }
+    }
+
+    fn complain(&mut self, topic: &str, cause: &Unreadable) {
+        self.unreadable =
+            Some((Instant::now(), format!("a message on {topic} cannot be read: {cause}")));
     }
 
     pub async fn tick_is_due(&self) {
@@ -165,7 +181,8 @@ impl Control {
         }
         let Some(now) = self.clock.now() else { return };
         let tick = self.agent.tick(now);
-        self.outlet.send(now, &self.frame, &tick, &self.agent, self.switch.member.is_on());
+        let is_on_duty = self.switch.member.is_on() && self.agent.params().duty != Duty::Standby;
+        self.outlet.send(now, &self.frame, &tick, &self.agent, is_on_duty);
         self.recording.iter().for_each(|(_, own)| own.tick(now, tick.command));
         if let Some(beacon) = tick.beacon {
             publish(&self.radio, &beacons::to_cloud(&beacon));
@@ -184,10 +201,14 @@ impl Control {
 
     pub fn speak(&mut self) {
         self.outlet.beat();
+        for robot in self.switch.member.removals() {
+            self.tell(Event::Remove(robot));
+        }
+        self.switch.member.gone = self.agent.removed();
         self.switch.pass_on();
         let status = self.agent.status();
         let [mut waits, silences] =
-            self.waits.list(self.clock.now(), self.agent.params(), &self.target_state.sources);
+            self.waits.list(self.clock.now(), &self.agent, &self.target_state.sources);
         if waits.is_empty() && self.switch.member.is_listening() {
             waits.push("listening for /coverage/enable before it starts".into());
         }
@@ -210,6 +231,8 @@ impl Control {
         let mut warnings = Vec::from_iter(self.target_state.refusals.iter().flatten().cloned());
         warnings.extend(self.target_state.sources.misfit().map(|it| it.to_string()));
         warnings.extend(self.outlet.warning());
+        let recent = self.unreadable.iter().filter(|(then, _)| then.elapsed() < COMPLAINT);
+        warnings.extend(recent.map(|(_, warning)| warning.clone()));
         if self.clock.now().is_some() && self.clock.is_paused() {
             warnings.push("/clock stands still: resume the simulator or the bag".into());
         }
@@ -218,9 +241,10 @@ impl Control {
         warnings
     }
 
-    /// Stops the robot, and only then waits for the disk.
+    /// Stops the robot, says goodbye, and only then waits for the disk.
     pub fn finish(self) {
         drop(self.outlet);
+        self.agent.farewell().iter().for_each(|it| publish(&self.radio, &beacons::to_cloud(it)));
         if let Some((recorder, own)) = self.recording {
             drop(own);
             recorder.finish().unwrap_or_else(|error| log!(Error, "{error}"));

@@ -11,6 +11,7 @@ use crate::ros::failure::Failure;
 use crate::ros::node::{LATCHED, NEWEST, Name, Node, RELIABLE};
 use crate::ros::orders::topic::{self, Board};
 use crate::ros::orders::{Heard, Member, Stage};
+use crate::team::Unreadable;
 
 const ENABLE: Name = Name { name: "/coverage/enable", parameter: "target.topic" };
 
@@ -29,12 +30,12 @@ impl Switch {
     pub fn new(
         node: &mut Node,
         params: &Params,
-    ) -> Result<(Self, impl Stream<Item = Heard> + use<>), Failure> {
+    ) -> Result<(Self, impl Stream<Item = Result<Heard, Unreadable>> + use<>), Failure> {
         // No one subscription hears every publisher as well as that publisher allows. The reliable
         // one is announced first, so a publisher that waits for just one subscriber has found it.
         let mut plain = |qos, heard: fn(bool) -> Heard| {
             let orders = node.subscribe::<Bool>(ENABLE, qos)?;
-            Ok::<_, Failure>(orders.map(move |order| heard(order.data)).boxed())
+            Ok::<_, Failure>(orders.map(move |order| Ok(heard(order.data))).boxed())
         };
         let mut streams = vec![
             plain(RELIABLE, Heard::Plain)?,
@@ -42,7 +43,7 @@ impl Switch {
             plain(LATCHED, Heard::Latched)?,
         ];
         let (board, notices) = topic::connect(node)?;
-        streams.push(notices.map(Heard::Notice).boxed());
+        streams.push(notices.map(|notice| notice.map(Heard::Notice)).boxed());
         let fleet = params.robots.iter().map(|robot| bare(robot).into()).collect();
         let member =
             Member::new(topic::new_author()?, node.namespace().into(), fleet, params.autostart);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use super::graph;
-use crate::agent::{Event, Time, bare, nanoseconds};
+use crate::agent::{Agent, Event, Time, bare, nanoseconds};
 use crate::params::{Params, PoseType};
 use crate::target::Sources;
 use crate::topic::topic_of;
@@ -69,13 +69,16 @@ impl Waits {
     }
 
     /// What has never come and keeps the robot from starting; then other silences.
-    pub fn list(&self, now: Option<Time>, params: &Params, grids: &Sources) -> [Vec<String>; 2] {
+    pub fn list(&self, now: Option<Time>, agent: &Agent, grids: &Sources) -> [Vec<String>; 2] {
+        let (params, gone) = (agent.params(), agent.removed());
         let Some(now) = now else { return [vec![NO_CLOCK.into()], Vec::new()] };
         let mut lists = [Vec::from_iter(missing_grid(params, &self.robots[0], grids)), Vec::new()];
         let last = |robot: &str| self.arrivals.get(robot).max(self.arrivals.get(""));
         // A loss or two is the agent's to report.
         let patience = nanoseconds(params.pose_timeout.max(1.0));
-        let is_silent = |robot: &&String| last(robot).is_none_or(|then| now - then > patience);
+        let is_silent = |robot: &&String| {
+            last(robot).is_none_or(|then| now - then > patience) && !gone.contains(robot)
+        };
         let silent = Vec::from_iter(self.robots.iter().filter(is_silent));
         let remedy = self.remedy_for(silent.first().copied());
         if let Some(robot) = silent.first() {

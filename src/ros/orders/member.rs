@@ -2,7 +2,7 @@
 
 use super::{Author, Ledger, Notice, Sender};
 
-/// More start commands than can be running at once.
+/// More commands than can be running at once.
 const REMEMBERED: usize = 16;
 
 pub enum Heard {
@@ -28,6 +28,7 @@ pub struct Member {
     author: Author,
     robot: String,
     fleet: Vec<String>,
+    pub gone: Vec<String>,
     autostart: bool,
     ledger: Ledger,
     obeyed: Vec<Author>,
@@ -35,6 +36,7 @@ pub struct Member {
     /// What the agent was last told.
     told: bool,
     is_release_due: bool,
+    removals: Vec<String>,
 }
 
 impl Member {
@@ -43,12 +45,14 @@ impl Member {
             author,
             robot,
             fleet,
+            gone: Vec::new(),
             autostart,
             ledger: Ledger::default(),
             obeyed: Vec::new(),
             stage: Stage::Joining,
             told: autostart,
             is_release_due: false,
+            removals: Vec::new(),
         }
     }
 
@@ -71,6 +75,11 @@ impl Member {
                 let was_on = self.is_on();
                 self.ledger.merge(&ledger);
                 match from {
+                    Sender::Remove(command, robot) => {
+                        if self.obey(command) {
+                            self.removals.push(robot);
+                        }
+                    }
                     _ if !self.is_on() => {}
                     Sender::Start(command) => self.is_release_due |= self.obey(command),
                     // The command's own copy, still on its way, must not count a second time.
@@ -115,8 +124,16 @@ impl Member {
         (std::mem::replace(&mut self.told, is_on) != is_on || is_release).then_some(is_on)
     }
 
+    /// The robots that an operator has removed since the last call.
+    pub fn removals(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.removals)
+    }
+
     pub fn notice(&self) -> Notice {
         let (robot, fleet, obeyed) = (self.robot.clone(), self.fleet.clone(), self.obeyed.clone());
-        Notice { ledger: self.ledger.clone(), from: Sender::Agent { robot, fleet, obeyed } }
+        Notice {
+            ledger: self.ledger.clone(),
+            from: Sender::Agent { robot, fleet, obeyed, gone: self.gone.clone() },
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Orders to start and stop, and how they spread. Only `topic` does any I/O.
+//! Orders to start, stop and remove, and how they spread. Only `topic` does any I/O.
 
 mod ledger;
 mod member;
@@ -12,12 +12,31 @@ use serde::{Deserialize, Serialize};
 use self::ledger::{Author, Ledger};
 pub use self::member::{Heard, Member, Stage};
 pub use self::operator::{Operator, Order};
+use crate::team::{PROTOCOL, Unreadable};
 
 /// What an agent or an operator's command tells all the others.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Notice {
     ledger: Ledger,
     from: Sender,
+}
+
+impl Notice {
+    fn encode(&self) -> String {
+        let mut json = serde_json::json!(self);
+        json["version"] = PROTOCOL.into();
+        json.to_string()
+    }
+
+    /// One of 0.2 has no version, and means the same.
+    fn decode(text: &str) -> Result<Self, Unreadable> {
+        let json: serde_json::Value =
+            serde_json::from_str(text).map_err(|_| Unreadable::Foreign)?;
+        match json["version"].as_u64().map(|version| u32::try_from(version).unwrap_or(u32::MAX)) {
+            Some(version) if version > PROTOCOL => Err(Unreadable::Version(version)),
+            _ => serde_json::from_value(json).map_err(|_| Unreadable::Foreign),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,9 +46,14 @@ enum Sender {
         robot: String,
         /// Its parameter `robots`.
         fleet: Vec<String>,
-        /// The latest start commands that it has obeyed.
+        /// The latest commands to start and remove that it has obeyed.
         obeyed: Vec<Author>,
+        /// The robots that it knows to be off the floor.
+        #[serde(default)]
+        gone: Vec<String>,
     },
     Start(Author),
     Stop,
+    /// With the robot that has left the floor. The team's table passes that on.
+    Remove(Author, String),
 }

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Author, Ledger, Notice, Sender};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Order {
     Start,
     Stop,
+    Remove(String),
 }
 
 pub struct Operator {
@@ -18,6 +19,8 @@ pub struct Operator {
     heard: BTreeMap<String, bool>,
     /// The robots that those list.
     listed: BTreeSet<String>,
+    /// Those of them that are off the floor.
+    gone: BTreeSet<String>,
     /// Whether a stop was given after this command began. A start must not lift that one.
     is_overtaken: bool,
 }
@@ -29,12 +32,12 @@ impl Operator {
         if order == Some(Order::Stop) {
             ledger.stop(author);
         }
-        let (heard, listed) = Default::default();
-        Self { author, order, ledger, heard, listed, is_overtaken: false }
+        let (heard, listed, gone) = Default::default();
+        Self { author, order, ledger, heard, listed, gone, is_overtaken: false }
     }
 
     pub fn hear(&mut self, Notice { ledger, from }: Notice) {
-        let Sender::Agent { robot, fleet, obeyed } = from else { return };
+        let Sender::Agent { robot, fleet, obeyed, gone } = from else { return };
         if self.order == Some(Order::Start) {
             // Only a robot's first notice tells of the time before this command.
             let is_first = !self.heard.contains_key(&robot);
@@ -47,25 +50,35 @@ impl Operator {
         let has_confirmed = match self.order {
             Some(Order::Start) => ledger.verdict() == Some(true) && obeyed.contains(&self.author),
             Some(Order::Stop) => ledger.verdict() == Some(false) && ledger.has_stop_by(self.author),
+            Some(Order::Remove(_)) => obeyed.contains(&self.author),
             None => true,
         };
         self.heard.insert(robot, has_confirmed);
         self.listed.extend(fleet);
+        self.gone.extend(gone);
     }
 
     /// What to send. A start waits to learn of the stops that it is to lift.
     pub fn notice(&self) -> Option<Notice> {
-        let from = match self.order? {
+        let from = match self.order.as_ref()? {
             Order::Start if self.heard.is_empty() => return None,
             Order::Start => Sender::Start(self.author),
             Order::Stop => Sender::Stop,
+            Order::Remove(robot) => Sender::Remove(self.author, robot.clone()),
         };
         Some(Notice { ledger: self.ledger.clone(), from })
     }
 
-    /// Every robot that was heard, or that one of those lists.
+    /// Every robot that was heard, or that one of those lists, unless it has left.
     pub fn fleet(&self) -> BTreeSet<String> {
-        self.heard.keys().chain(&self.listed).cloned().collect()
+        let is_leaving =
+            |robot: &str| matches!(&self.order, Some(Order::Remove(it)) if it == robot);
+        let listed = self.listed.difference(&self.gone);
+        self.heard.keys().chain(listed).filter(|robot| !is_leaving(robot)).cloned().collect()
+    }
+
+    pub fn has_left(&self, robot: &str) -> bool {
+        self.gone.contains(robot)
     }
 
     /// Whether [`Self::fleet`] is all of it. With `neighbors.range`, agents need list nobody.

@@ -9,9 +9,10 @@ use rand::TryRng;
 use super::{Author, Notice};
 use crate::ros::failure::Failure;
 use crate::ros::node::{LATCHED, Name, Node, publish};
+use crate::team::Unreadable;
 
 /// The underscore hides it from `ros2 topic list`.
-const TOPIC: Name = Name { name: "/coverage/_orders", parameter: "target.topic" };
+pub const TOPIC: Name = Name { name: "/coverage/_orders", parameter: "target.topic" };
 
 /// Every sender shares the subscription's queue, so it must hold a burst from a large fleet.
 const DEPTH: usize = 1000;
@@ -27,9 +28,11 @@ pub struct Board {
     repeats_left: usize,
 }
 
-pub fn connect(node: &mut Node) -> Result<(Board, impl Stream<Item = Notice> + use<>), Failure> {
+pub fn connect(
+    node: &mut Node,
+) -> Result<(Board, impl Stream<Item = Result<Notice, Unreadable>> + use<>), Failure> {
     let texts = node.subscribe::<Text>(TOPIC, LATCHED.keep_last(DEPTH))?;
-    let notices = texts.filter_map(async |text| serde_json::from_str(&text.data).ok());
+    let notices = texts.map(|text| Notice::decode(&text.data));
     let (publisher, posted_at) = (node.publisher(TOPIC, LATCHED)?, Instant::now());
     Ok((Board { publisher, posted: None, posted_at, repeats_left: 0 }, notices))
 }
@@ -44,8 +47,7 @@ impl Board {
         } else {
             return;
         }
-        let data = serde_json::to_string(&notice).expect("a notice is plain data");
-        publish(&self.publisher, &Text { data });
+        publish(&self.publisher, &Text { data: notice.encode() });
         (self.posted, self.posted_at) = (Some(notice), Instant::now());
     }
 }

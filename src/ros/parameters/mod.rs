@@ -6,5 +6,6 @@ mod given;
 mod services;
 mod store;
 
+pub use convert::to_message;
 pub use given::{Given, as_text};
 pub use services::serve;

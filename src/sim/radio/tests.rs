@@ -1,6 +1,5 @@
 //! Fleets of real agents that hear only their neighbours, from packed starts.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::agent::{Event, Time};
@@ -155,21 +154,22 @@ fn a_network_that_splits_under_way_and_heals_costs_no_collision() {
         }
         let split_at = fleet.seconds();
         assert!(scene.ratio(&fleet.positions()) > 2.0);
-        fleet.split(&sides);
+        let links = (0..24).flat_map(|from| (0..24).map(move |to| (from, to)));
+        fleet.world_mut().broken_links.extend(links.filter(|&(from, to)| sides[from] != sides[to]));
         run_until(&mut fleet, split_at + 30.0);
         assert!(fleet.agents().any(|agent| agent.stop().is_some()));
-        fleet.split(&[]);
+        fleet.world_mut().broken_links.clear();
         run_until(&mut fleet, split_at + 100.0);
         scene.assert_covers(&fleet, 0.05);
     }
 }
 
-/// Checks what each agent is told, and notes the most numbers in any beacon.
+/// Notes the farthest sender, and the most rows, of the beacons that agents take.
+#[derive(Default)]
 struct Eavesdropper {
     positions: Vec<Point>,
-    longest: usize,
-    /// For each robot, those that it has heard from beyond the range.
-    far: Vec<BTreeSet<usize>>,
+    farthest: f64,
+    rows: usize,
 }
 
 impl Observer for Eavesdropper {
@@ -177,12 +177,10 @@ impl Observer for Eavesdropper {
         match event {
             Event::Pose { robot: name, .. } => assert_eq!(*name, format!("r{robot}")),
             Event::Beacon(beacon) => {
-                let sender: usize = beacon.sender.robot[1..].parse().unwrap();
-                if (self.positions[sender] - self.positions[robot]).norm() > 2.5 {
-                    self.far[robot].insert(sender);
-                }
-                let length = beacon.testimony.census.len();
-                self.longest = self.longest.max(length);
+                let sender: usize = beacon.sender.name[1..].parse().unwrap();
+                self.farthest =
+                    self.farthest.max((self.positions[sender] - self.positions[robot]).norm());
+                self.rows = self.rows.max(beacon.gossip.len());
             }
             _ => {}
         }
@@ -190,19 +188,20 @@ impl Observer for Eavesdropper {
 }
 
 #[test]
-fn an_agent_hears_only_its_neighbours_and_two_partners_and_beacons_do_not_grow_with_the_fleet() {
-    let longest = [20, 200].map(|count| {
-        let mut fleet = Scene::even(count).fleet();
-        let mut eavesdropper =
-            Eavesdropper { positions: Vec::new(), longest: 0, far: vec![BTreeSet::new(); count] };
-        for _ in 0..10 {
+fn in_a_connected_fleet_an_agent_hears_only_its_neighbours() {
+    for count in [20, 100] {
+        let mut scene = Scene::even(count);
+        scene.params.proximal_scheme = Scheme::Frozen;
+        let (mut fleet, mut eavesdropper) = (scene.fleet(), Eavesdropper::default());
+        while fleet.seconds() < 40.0 {
             eavesdropper.positions = fleet.positions();
             fleet.step(&mut eavesdropper);
         }
-        assert!(eavesdropper.far.iter().all(|partners| partners.len() <= 2));
-        eavesdropper.longest
-    });
-    assert_eq!(longest, [12, 12]);
+        // A beacon is a period old, so its sender has moved a little.
+        assert!((2.4..2.56).contains(&eavesdropper.farthest), "{}", eavesdropper.farthest);
+        assert_eq!(eavesdropper.rows, 12);
+        scene.assert_covers(&fleet, 0.1);
+    }
 }
 
 #[test]

@@ -158,11 +158,7 @@ fn the_quick_part_of_the_fault_campaign() {
         Vec::from_iter((0..50).chain([5030, 5158, 5293, 5381, 5393, 5479, 5662, 5959, 6664, 6888]));
     let verdicts: Vec<_> = seeds.par_iter().map(|&seed| Drill::new(seed).run().unwrap()).collect();
     for (seed, verdict) in seeds.iter().zip(&verdicts) {
-        let is_at_once = verdict.blind_at_contact.is_some_and(|metres| metres <= 0.4);
-        assert!(
-            (!verdict.has_contact || is_at_once) && !verdict.has_false_alarm,
-            "{seed}: {verdict:?}"
-        );
+        assert!(!verdict.has_unexcused_contact && !verdict.has_false_alarm, "{seed}: {verdict:?}");
     }
     let mut named = verdicts.iter().flat_map(|verdict| &verdict.named);
     assert!(named.any(|it| *it == (Fault::Frozen, StopCause::FrozenPose)));

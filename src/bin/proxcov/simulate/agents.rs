@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use proximal_coverage::Pose;
 use proximal_coverage::internal::agent::{Agent, Event, Status, Time};
 use proximal_coverage::internal::bag::{AgentRecorder, Pace, Recorder};
 use proximal_coverage::internal::motion::Twist;
@@ -11,23 +12,32 @@ use proximal_coverage::internal::sim::{Contacts, Learning, Observer, Simulation}
 use super::{Args, Setup};
 use crate::{Failure, progress, warn};
 
-/// Each agent's part of the bag, if there is one.
-struct AgentRecorders(Vec<AgentRecorder>);
+/// The bag, if there is one, and the part of each agent that has started.
+struct AgentRecorders<'a> {
+    bag: Option<&'a Recorder>,
+    robots: &'a [(String, Pose)],
+    parts: BTreeMap<usize, AgentRecorder>,
+}
 
-impl Observer for AgentRecorders {
+impl Observer for AgentRecorders<'_> {
+    fn start(&mut self, robot: usize, agent: &Agent) {
+        let name = &self.robots[robot].0;
+        self.parts.extend(self.bag.map(|bag| (robot, bag.for_agent(name, agent.params()))));
+    }
+
     fn event(&mut self, robot: usize, now: Time, event: &Event) {
-        self.0.get(robot).into_iter().for_each(|part| part.event(now, event));
+        self.parts.get(&robot).into_iter().for_each(|part| part.event(now, event));
     }
 
     fn tick(&mut self, robot: usize, now: Time, command: Twist) {
-        self.0.get(robot).into_iter().for_each(|part| part.tick(now, command));
+        self.parts.get(&robot).into_iter().for_each(|part| part.tick(now, command));
     }
 }
 
 pub fn run(args: &Args, setup: &Setup) -> Result<(RunLog, Vec<Status>, Contacts), Failure> {
-    let Setup { target, robots, each, surroundings, steps, .. } = setup;
+    let Setup { target, robots, founders, events, each, surroundings, steps, .. } = setup;
     let each = Vec::from_iter(each.iter().map(AsRef::as_ref));
-    let mut fleet = Simulation::mixed(target.clone(), robots, &each, args.seed)?;
+    let mut fleet = Simulation::founded(target.clone(), robots, *founders, &each, args.seed)?;
     fleet.world_mut().set_surroundings(surroundings.clone());
     if fleet.world().contacts().with_robots > 0 {
         warn("some robots start in contact: move them apart, or lower 'safety.radius'");
@@ -35,23 +45,29 @@ pub fn run(args: &Args, setup: &Setup) -> Result<(RunLog, Vec<Status>, Contacts)
     let mut log = setup.open_log(args)?;
     let bag =
         args.bag.then(|| Recorder::create(&args.out.join("bag"), Pace::Offline)).transpose()?;
-    let for_agents = |bag: &Recorder| {
-        robots
-            .iter()
-            .zip(fleet.agents())
-            .map(|((name, _), agent)| bag.for_agent(name, agent.params()))
-            .collect()
-    };
-    let mut recorders = AgentRecorders(bag.as_ref().map(for_agents).unwrap_or_default());
-    let (motion, mut truth) = (args.scene.motion(), target.clone());
+    let mut recorders = AgentRecorders { bag: bag.as_ref(), robots, parts: BTreeMap::new() };
+    (0..*founders).for_each(|robot| recorders.start(robot, fleet.agent(robot)));
+    let (mut motion, mut truth) = (args.scene.motion().map(|it| (it, 0.0)), target.clone());
+    let mut cues = events.cues.iter().peekable();
     for step in progress::steps("simulating", *steps) {
         if step > 0 {
             fleet.step(&mut recorders);
         }
-        if let Some(moved) = motion.as_ref().and_then(|it| it.target_at(fleet.seconds(), &truth)) {
-            log.target(fleet.seconds(), moved.clone());
+        let now = fleet.seconds();
+        let mut moved = motion.as_ref().and_then(|(it, since)| it.target_at(now - since, &truth));
+        while let Some(cue) = cues.next_if(|cue| cue.at <= now) {
+            fleet.play(cue, &mut recorders)?;
+            if let Some((target, mixture)) = events.target_of(cue) {
+                (moved, motion) = (Some(target.clone()), mixture.clone().map(|it| (it, now)));
+            }
+        }
+        if let Some(moved) = moved {
+            log.target(now, moved.clone());
             fleet.broadcast(Event::Target(moved.clone()));
             truth = moved;
+        }
+        if !events.cues.is_empty() {
+            log.bodies(fleet.agents().map(Agent::params));
         }
         if let Some(estimate) = fleet.learning().and_then(Learning::fresh_estimate) {
             log.estimate(fleet.seconds(), &estimate);
@@ -76,9 +92,10 @@ fn samples(fleet: &Simulation) -> Vec<RobotSample> {
     let world = fleet.world();
     (world.bodies().zip(fleet.agents()).enumerate())
         .map(|(robot, (body, agent))| RobotSample {
-            pose: Some(body.pose),
+            pose: world.is_present(robot).then_some(body.pose),
             speed: body.velocity.linear.norm(),
             stop: match world.has_failed(robot) {
+                true if !world.is_present(robot) => None,
                 true => Some("failed, by 'sim.failures'".into()),
                 false => agent.stop().map(|cause| cause.to_string()),
             },

@@ -32,6 +32,9 @@ pub struct Args {
     /// A Nav2 keepout mask, whose zones the robots drive round
     #[arg(long, value_name = "MAP")]
     pub keepout: Option<PathBuf>,
+    /// A YAML list of what happens when: parameters, faults, orders, targets and robots that join
+    #[arg(long, value_name = "FILE")]
+    pub events: Option<PathBuf>,
     /// Decides the starts of --robots, the noise and the losses
     #[arg(long, default_value_t = 0)]
     pub seed: u64,

@@ -2,6 +2,7 @@
 
 mod agents;
 mod args;
+mod events;
 mod ideal;
 mod setup;
 

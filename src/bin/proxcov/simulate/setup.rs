@@ -8,6 +8,7 @@ use proximal_coverage::internal::sim::{Surroundings, largest, start_poses};
 use proximal_coverage::{DriveModel, Output, Params, Pose, Target};
 
 use super::args::{Args, MAX_STEPS};
+use super::events::Events;
 use crate::{Common, Failure};
 
 /// Every agent tracks every robot, so memory grows with the square of the fleet.
@@ -18,7 +19,10 @@ const PAIR_BYTES: usize = 1400;
 /// A run, with its inputs checked.
 pub struct Setup {
     pub target: Arc<Target>,
+    /// The first `founders` start, and the others join.
     pub robots: Vec<(String, Pose)>,
+    pub founders: usize,
+    pub events: Events,
     /// The first robot's, and each one's.
     pub params: Params,
     pub each: Vec<Arc<Params>>,
@@ -53,22 +57,26 @@ impl Setup {
                 plain.on(target.floor_plan.clone()).avoiding(mask).map_err(leaves_no_floor)?,
             );
         }
-        let robots = match &args.positions {
+        let mut robots = match &args.positions {
             Some(path) => Common::accept(reader.positions(path)?),
             None => packed_fleet(args, &target, &tuning)?,
         };
+        let founders = robots.len();
+        let events = Events::read(args.events.as_deref(), &mut reader, &target)?;
+        events.add_newcomers(&mut robots);
         let each =
             Common::each_params(&tuning, &Vec::from_iter(robots.iter().map(|it| it.0.clone())))?;
         let params = Params::clone(&each[0]);
         check_size(robots.len(), &params)?;
         check_bodies(args, &each)?;
+        events.check(&robots, founders, &each, steps as f64 / params.rate)?;
         let obstacles = args.obstacles.as_deref().map(read_floor_plan).transpose()?;
         let people = args.people.as_deref().map(|path| reader.people(path)).transpose()?;
         let surroundings = Surroundings {
             obstacles: obstacles.map(|loaded| Arc::new(Common::accept(loaded))),
             people: people.map(Common::accept).unwrap_or_default().into(),
         };
-        Ok(Self { target, robots, params, each, surroundings, steps })
+        Ok(Self { target, robots, founders, events, params, each, surroundings, steps })
     }
 
     fn names(&self) -> Vec<String> {
@@ -96,7 +104,7 @@ fn check_size(robots: usize, params: &Params) -> Result<(), Failure> {
     }
     // Asking for it all now, untouched, spares an abort when the agents come to need it.
     let (bytes, mut room) = (PAIR_BYTES * robots * robots, Vec::<u8>::new());
-    if !params.is_local() && std::hint::black_box(&mut room).try_reserve_exact(bytes).is_err() {
+    if std::hint::black_box(&mut room).try_reserve_exact(bytes).is_err() {
         return refuse(format!("need {:.1} GB of memory as agents", bytes as f64 / 1e9));
     }
     Ok(())
@@ -104,11 +112,12 @@ fn check_size(robots: usize, params: &Params) -> Result<(), Failure> {
 
 fn check_bodies(args: &Args, each: &[Arc<Params>]) -> Result<(), Failure> {
     let ideal = each.iter().filter(|it| it.drive_model == DriveModel::Ideal).count();
-    let has_things = [&args.obstacles, &args.people, &args.keepout].iter().any(|it| it.is_some());
+    let has_things =
+        [&args.obstacles, &args.people, &args.keepout, &args.events].iter().any(|it| it.is_some());
     Err(Failure::input(if (1..each.len()).contains(&ideal) {
         "only some robots are 'ideal': give that 'drive.model' to all, or to none"
     } else if ideal > 0 && has_things {
-        "--obstacles, --people and --keepout need agents: set 'drive.model' to differential, holonomic or ackermann"
+        "--obstacles, --people, --keepout and --events need agents: set 'drive.model' to differential, holonomic or ackermann"
     } else if ideal == 0 && each[0].output == Output::Goal {
         "no navigator is simulated, so the robots would not move: give -p output:=cmd_vel"
     } else {

@@ -1,45 +1,56 @@
-//! `coverage_fleet`: the operator's command, which starts, stops or lists the fleet.
+//! `coverage_fleet`: the operator's command, which gives the fleet its orders and lists it.
+
+mod duty;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use clap::{Parser, ValueEnum};
+use clap::{Parser, Subcommand};
 use futures::{StreamExt, stream};
 use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus};
 
 use super::arguments::Arguments;
+use super::diagnostics::Account;
 use super::failure::Failure;
 use super::node::{Inputs, Node};
 use super::orders::{Notice, Operator, Order, topic};
 use super::{diagnostics, process};
 use crate::agent::bare;
 use crate::files::one_line;
+use crate::team::Unreadable;
 
-/// Starts, stops or lists the whole fleet, and waits for each robot to confirm.
+const REMEDY: &str = "check the agents, the network and ROS_DOMAIN_ID";
+
+/// Gives the fleet an order or lists it, and waits for each robot to confirm.
 #[derive(Parser)]
 #[command(name = "coverage_fleet", version)]
 #[command(after_help = "Exit status: 0 all confirmed, 1 some did not, 2 bad input.")]
 struct Options {
+    #[command(subcommand)]
     verb: Verb,
     /// Who must confirm, as in ada,bo. The order still goes to all [default: the agents' `robots`]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    #[arg(long, global = true, value_name = "NAMES", value_delimiter = ',')]
     robots: Vec<String>,
     /// How long to wait for them
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Subcommand)]
 enum Verb {
-    /// Enable every robot, and release those that wait for silent teammates
+    /// Enable every robot, and go on without listed ones that have never been seen
     Start,
     /// Disable every robot
     Stop,
-    /// Show what each robot says of itself
+    /// Show each robot's duty and share, and what it says of itself
     List,
+    /// Say that a robot is off the floor, so that the others drive where it stood
+    Remove { robot: String },
+    /// Set one robot's duty: cover, or standby
+    Duty { robot: String, duty: String },
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -48,7 +59,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 enum Input {
-    Notice(Notice),
+    Notice(Result<Notice, Unreadable>),
     Diagnostic(DiagnosticStatus),
 }
 
@@ -59,13 +70,18 @@ pub fn coverage_fleet() -> ExitCode {
 }
 
 async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failure> {
-    let (order, done) = match verb {
-        Verb::Start => (Some(Order::Start), "started"),
-        Verb::Stop => (Some(Order::Stop), "stopped"),
-        Verb::List => (None, ""),
-    };
     let mut node = Node::create(&format!("_coverage_fleet_{}", std::process::id()))?;
-    let mut operator = Operator::new(topic::new_author()?, order);
+    let (order, done) = match verb {
+        Verb::Start => (Some(Order::Start), "started".into()),
+        Verb::Stop => (Some(Order::Stop), "stopped".into()),
+        Verb::List => (None, String::new()),
+        Verb::Remove { robot } => (
+            Some(Order::Remove(bare(&robot).into())),
+            format!("knows that {} has left", bare(&robot)),
+        ),
+        Verb::Duty { robot, duty } => return duty::set(node, &robot, duty, timeout).await,
+    };
+    let mut operator = Operator::new(topic::new_author()?, order.clone());
     let mut inputs = Inputs::new();
     let (mut board, notices) = topic::connect(&mut node)?;
     inputs.add(notices.map(Input::Notice));
@@ -77,7 +93,7 @@ async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failu
     let mut inbox = inputs.spin(node, |_| None)?;
 
     let named = BTreeSet::from_iter(robots.iter().map(|robot| bare(robot).to_owned()));
-    let mut messages = BTreeMap::new();
+    let (mut messages, mut remedy) = (BTreeMap::new(), REMEDY.to_owned());
     let deadline = Instant::now() + timeout;
     loop {
         operator.notice().into_iter().for_each(|notice| board.post(notice));
@@ -85,7 +101,7 @@ async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failu
             if named.is_empty() { operator.fleet() } else { named.clone() }.into_iter().map(
                 |robot| {
                     let answer = match order {
-                        Some(_) => operator.has_confirmed(&robot).then(|| done.to_owned()),
+                        Some(_) => operator.has_confirmed(&robot).then(|| done.clone()),
                         None => messages.get(&robot).cloned(),
                     };
                     (robot, answer)
@@ -98,15 +114,22 @@ async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failu
             return Err(Failure::Failed(problem.into()));
         } else if Instant::now() >= deadline || (knows_all && answers.values().all(Option::is_some))
         {
-            return report(&answers);
+            report(&answers, &remedy)?;
+            return conclude(order, &operator, !named.is_empty());
         }
         let inputs = tokio::time::timeout(topic::BETWEEN_REPEATS, inbox.next()).await;
         for input in inputs.unwrap_or_default() {
             match input {
-                Input::Notice(notice) => operator.hear(notice),
+                Input::Notice(Ok(notice)) => operator.hear(notice),
+                Input::Notice(Err(cause)) => remedy = format!("an answer cannot be read: {cause}"),
                 Input::Diagnostic(entry) => {
-                    if let Some((robot, _)) = diagnostics::read(&entry) {
-                        messages.insert(robot.to_owned(), entry.message.clone());
+                    if let Some((robot, Account { duty, share, .. })) = diagnostics::read(&entry) {
+                        let share =
+                            share.map_or("?".into(), |share| format!("{:.0}", 100.0 * share));
+                        messages.insert(
+                            robot.to_owned(),
+                            format!("{} [{duty}, {share} %]", entry.message),
+                        );
                     }
                 }
             }
@@ -114,15 +137,34 @@ async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failu
     }
 }
 
+/// Says what the order did beyond what the robots' lines show.
+fn conclude(order: Option<Order>, operator: &Operator, were_named: bool) -> Result<(), Failure> {
+    match order {
+        Some(Order::Remove(robot)) if !operator.has_left(&robot) => Err(Failure::Failed(format!(
+            "no agent takes '{robot}' to have left: check the name, and that its poses have ended"
+        ))),
+        Some(Order::Start | Order::Stop) if were_named => {
+            print(
+                "The order went to the whole fleet. For one robot, run: coverage_fleet duty ROBOT standby, or cover",
+            );
+            Ok(())
+        }
+        _ => Ok(()),
+    }
+}
+
+fn print(line: &str) {
+    // A closed pipe must not hide the exit status.
+    let _ = writeln!(std::io::stdout(), "{}", one_line(line));
+}
+
 /// What each robot of the fleet has answered, if it has.
 type Answers = BTreeMap<String, Option<String>>;
 
-fn report(answers: &Answers) -> Result<(), Failure> {
+fn report(answers: &Answers, remedy: &str) -> Result<(), Failure> {
     let width = answers.keys().map(String::len).max().unwrap_or(0);
     for (robot, answer) in answers {
-        let line = format!("{robot:<width$}  {}", answer.as_deref().unwrap_or("no answer"));
-        // A closed pipe must not hide the exit status.
-        let _ = writeln!(std::io::stdout(), "{}", one_line(&line));
+        print(&format!("{robot:<width$}  {}", answer.as_deref().unwrap_or("no answer")));
     }
     let silent = answers.iter().filter(|(_, answer)| answer.is_none());
     let silent = Vec::from_iter(silent.map(|(robot, _)| robot.as_str())).join(", ");
@@ -131,5 +173,5 @@ fn report(answers: &Answers) -> Result<(), Failure> {
         (false, false) => format!("no confirmation from {silent}"),
         (false, true) => return Ok(()),
     };
-    Err(Failure::Failed(format!("{problem}: check the agents, the network and ROS_DOMAIN_ID")))
+    Err(Failure::Failed(format!("{problem}: {remedy}")))
 }

@@ -1,8 +1,8 @@
-//! What an agent knows of one robot's place.
+//! One robot's pose topic, and what is wrong with it.
 
 use super::frames::bare;
-use super::track::{Reading, Track};
-use crate::density::{MAX_COORDINATE, Point, Pose};
+use super::track::Reading;
+use crate::density::{MAX_COORDINATE, Pose};
 use crate::params::{Limits, Params};
 use crate::stop::StopCause;
 use crate::time::{Time, between, nanoseconds};
@@ -10,8 +10,18 @@ use crate::time::{Time, between, nanoseconds};
 /// Seconds by which a stamp may lie ahead before the clocks are said to differ.
 const CLOCK_TOLERANCE: f64 = 0.15;
 
-#[derive(Clone, Debug)]
-pub(super) struct Member {
+/// A line for users, if a robot's `messages` come `age` seconds after their stamps.
+pub fn clock_warning(messages: &str, name: &str, age: f64, params: &Params) -> Option<String> {
+    let (offset, side) = (age.abs(), if age > 0.0 { "behind" } else { "ahead of" });
+    (age < -CLOCK_TOLERANCE || age > params.pose_timeout).then(|| {
+        format!(
+            "the {messages} of '{name}' are stamped {offset:.1} s {side} this clock: synchronise the clocks"
+        )
+    })
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Feed {
     pub name: String,
     pub base_frame: String,
     /// Where its odometry's zero lies in the target's frame.
@@ -22,23 +32,17 @@ pub(super) struct Member {
     pub newest: Time,
     /// How fresh the last usable pose is.
     pub heard: Option<Time>,
-    pub track: Option<Track>,
-    /// The last usable pose.
-    pub pose: Option<Pose>,
+    /// The last usable pose, and its stamp.
+    pub pose: Option<(Time, Pose)>,
     /// What is wrong with the newest pose.
     pub fault: Option<StopCause>,
     /// When the last pose came, usable or not, and its age in seconds then.
     pub arrival: Option<(Time, f64)>,
     /// For tf, the link that limits how fresh its pose is.
     pub link: Option<String>,
-    /// Where its agent says that it is, while that agent doubts its poses.
-    pub claimed: Option<Point>,
-    /// What its agent has said of its robot.
-    pub limits: Option<Limits>,
-    pub capacity: Option<f64>,
 }
 
-impl Member {
+impl Feed {
     /// The pose in the target's `frame`.
     pub fn resolve(
         &self,
@@ -70,29 +74,18 @@ impl Member {
         self.heard.is_some_and(|heard| now.saturating_sub(heard) <= nanoseconds(seconds))
     }
 
-    /// Whether usable poses keep coming. A few may be lost, and each may take long.
-    pub fn is_in_sight(&self, now: Time, params: &Params) -> bool {
-        self.is_heard_within(params.beacon_timeout() + 2.0 * params.pose_timeout, now)
-            && self.track.is_some_and(|it| between(it.arrival, now) <= params.beacon_timeout())
-    }
-
     /// What its stamps and links say of why its poses are of no use, or of less.
     pub fn hint(&self, now: Time, params: &Params) -> Option<String> {
         let Self { name, link, .. } = self;
-        let arrival = self.arrival.filter(|it| between(it.0, now) <= params.beacon_timeout());
-        match arrival.map(|(_, age)| age) {
-            Some(age) if age < -CLOCK_TOLERANCE || age > params.pose_timeout => Some(format!(
-                "the poses of '{name}' are stamped {:.1} s {} this clock: synchronise the clocks",
-                age.abs(),
-                if age > 0.0 { "behind" } else { "ahead of" }
-            )),
-            _ if self.is_heard_within(params.pose_timeout + 1.0 / params.rate, now) => None,
-            _ => Some(format!("the transform {} of '{name}' is too old", link.as_ref()?)),
-        }
+        let gap = Limits::of(params).gap();
+        let arrival = self.arrival.filter(|it| between(it.0, now) <= gap);
+        let late = link.as_ref().filter(|_| !self.is_heard_within(gap, now));
+        (arrival.and_then(|(_, age)| clock_warning("poses", name, age, params)))
+            .or(late.map(|link| format!("the transform {link} of '{name}' is too old")))
     }
 
     pub fn trouble(&self) -> StopCause {
-        let silence = if self.track.is_some() { StopCause::StalePose } else { StopCause::NoPose };
+        let silence = if self.pose.is_some() { StopCause::StalePose } else { StopCause::NoPose };
         self.fault.clone().unwrap_or(silence)
     }
 }

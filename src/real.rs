@@ -3,8 +3,8 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// A number that may not be finite. JSON has none such, so those become text.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Real(pub f64);
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Real(pub f64);
 
 impl Serialize for Real {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {

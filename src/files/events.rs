@@ -1,0 +1,186 @@
+//! What happens when in a simulated run.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::error::{FileError, Outcome, naming, quoted, refuse};
+use super::yaml::{self, Node};
+use super::{is_body_parameter, param_value};
+use crate::density::{MAX_COORDINATE, Pose};
+use crate::params::{DESCRIPTIONS, FAULTS, Fault, ParamError, Params, Value};
+
+const ACTIONS: [&str; 5] = ["set", "fault", "order", "target", "join"];
+const KEYS: [&str; 8] = ["at", "until", "robot", "set", "fault", "order", "target", "join"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    Set(Vec<(String, Value)>),
+    /// Until that second of the run.
+    Fault(Fault, f64),
+    Start,
+    Stop,
+    /// The order, and the body goes too.
+    Remove,
+    Target(PathBuf),
+    Join(Pose),
+    /// The agent starts afresh, with no memory.
+    Restart,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cue {
+    /// In the file, for messages.
+    pub line: usize,
+    /// Seconds from the start of the run.
+    pub at: f64,
+    /// With none, it is for all.
+    pub robot: Option<String>,
+    pub action: Action,
+}
+
+/// The entries in order of time, and those of one time in the file's order.
+pub fn read_events(path: &Path) -> Result<Vec<Cue>, FileError> {
+    naming(path, || parse(&yaml::read(path)?, path.parent().unwrap_or(Path::new(""))))
+}
+
+pub(super) fn parse(yaml: &Node, folder: &Path) -> Outcome<Vec<Cue>> {
+    let example = "a list of entries such as '- {at: 60, order: stop}'";
+    let entries = yaml.items().ok_or_else(|| yaml.unwanted("the file", example))?;
+    let mut cues = entries.iter().map(|entry| cue(entry, folder)).collect::<Outcome<Vec<_>>>()?;
+    cues.sort_by(|a, b| a.at.total_cmp(&b.at));
+    Ok(cues)
+}
+
+fn cue(entry: &Node, folder: &Path) -> Outcome<Cue> {
+    if let Some(problem) = entry.stray_key(&KEYS)? {
+        return Err(problem);
+    }
+    let seconds = "seconds from the start of the run";
+    let at = entry.require("at", seconds)?.number("at", seconds, |it| it >= 0.0)?;
+    let robot = entry.get("robot").map(|node| word(node, "robot", "a robot's name")).transpose()?;
+    let given = Vec::from_iter(ACTIONS.iter().filter_map(|&key| Some((key, entry.get(key)?))));
+    let [(key, node)] = given[..] else {
+        return Err(entry.problem(format!("give exactly one of {}", ACTIONS.join(", "))));
+    };
+    let until = entry.get("until").map(|it| it.number("until", seconds, |_| true)).transpose()?;
+    let action = match key {
+        "set" => Action::Set(settings(node, "")?),
+        "fault" => Action::Fault(choose(node, key, &FAULTS)?, until.unwrap_or(f64::INFINITY)),
+        "order" => choose(
+            node,
+            key,
+            &[("start", Action::Start), ("stop", Action::Stop), ("remove", Action::Remove)],
+        )?,
+        "target" => Action::Target(folder.join(word(node, key, "a target file")?)),
+        _ => {
+            let [x, y, yaw] = node.numbers(key, "[x, y, yaw]", |it| it.abs() <= MAX_COORDINATE)?;
+            Action::Join(Pose::new(x, y, yaw))
+        }
+    };
+    let problem = match (&action, &robot, until) {
+        (Action::Fault(_, until), ..) if *until <= at => "until is not after at: give a later time",
+        (Action::Fault(..), ..) => "",
+        (.., Some(_)) => "only a fault has an until: give its end as another entry",
+        (Action::Remove | Action::Join(_), None, _) => "robot is missing: give a robot's name",
+        (Action::Start | Action::Stop | Action::Target(_), Some(_), _) => {
+            "this goes to the whole fleet: leave robot out, or set that robot's duty"
+        }
+        _ => "",
+    };
+    if !problem.is_empty() {
+        return Err(entry.problem(problem));
+    }
+    Ok(Cue { line: entry.line, at, robot: robot.map(|it| it.trim_matches('/').into()), action })
+}
+
+fn word<'a>(node: &'a Node, key: &str, wanted: &str) -> Outcome<&'a str> {
+    node.text()
+        .filter(|text| !text.trim_matches('/').is_empty())
+        .ok_or_else(|| node.unwanted(key, wanted))
+}
+
+fn choose<T: Clone>(node: &Node, key: &str, choices: &[(&str, T)]) -> Outcome<T> {
+    let text = node.text().unwrap_or_default();
+    let chosen = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(text));
+    chosen.map(|(_, choice)| choice.clone()).ok_or_else(|| {
+        let words = Vec::from_iter(choices.iter().map(|(word, _)| *word)).join(", ");
+        node.unwanted(key, &format!("one of {words}"))
+    })
+}
+
+/// Names may be nested, as in a parameter file.
+fn settings(node: &Node, prefix: &str) -> Outcome<Vec<(String, Value)>> {
+    if node.entries().is_empty() {
+        return Err(node.unwanted("set", "parameters, as in {duty: standby}"));
+    }
+    let mut values = Vec::new();
+    for (key, node) in node.entries() {
+        let name = format!("{prefix}{}", key.trim().to_lowercase());
+        match node.entries() {
+            [] => values.push((name, param_value::from_node(node)?)),
+            _ => values.extend(settings(node, &format!("{name}."))?),
+        }
+    }
+    Ok(values)
+}
+
+/// `params` with values that a running agent accepts.
+pub fn retuned(params: &Params, values: &[(String, Value)]) -> Result<Params, ParamError> {
+    let mut params = params.clone();
+    for (name, value) in values {
+        params.set(name, value)?;
+        if DESCRIPTIONS.iter().any(|it| it.name == name && !it.live) {
+            return Err(ParamError::new(
+                name,
+                "cannot change while an agent runs: give it with -p",
+            ));
+        }
+    }
+    params.check().map(|()| params)
+}
+
+/// Goes through the events dry. `each` has the parameters of the robots that start, and
+/// `newcomer` gives those of one that joins.
+pub fn check_events<'a>(
+    path: &Path,
+    cues: &'a [Cue],
+    each: impl Iterator<Item = (&'a str, &'a Params)>,
+    newcomer: impl Fn(&str) -> &'a Params,
+) -> Result<(), FileError> {
+    let mut present = BTreeMap::from_iter(each.map(|(name, params)| (name, params.clone())));
+    let mut check = |Cue { line, robot, action, .. }: &'a Cue| {
+        let robot = robot.as_deref();
+        match (action, robot) {
+            (Action::Join(_), Some(name)) => {
+                if present.insert(name, newcomer(name).clone()).is_some() {
+                    refuse!(
+                        "line {line}: {} is on the floor already: remove it first",
+                        quoted(name)
+                    );
+                }
+            }
+            (_, Some(name)) if !present.contains_key(name) => {
+                refuse!("line {line}: {} is not in the fleet then: check its name", quoted(name));
+            }
+            (Action::Remove, Some(name)) => _ = present.remove(name),
+            (Action::Set(values), _) => {
+                let own =
+                    values.iter().find(|(name, _)| robot.is_some() && !is_body_parameter(name));
+                for (_, params) in
+                    present.iter_mut().filter(|it| robot.is_none_or(|name| name == *it.0))
+                {
+                    match retuned(params, values) {
+                        Ok(new) => *params = new,
+                        Err(error) => refuse!("line {line}: {error}"),
+                    }
+                }
+                if let Some((name, _)) = own {
+                    refuse!("line {line}: all simulated robots share '{name}': leave robot out");
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    };
+    naming(path, || cues.iter().try_for_each(&mut check))
+}

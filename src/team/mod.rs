@@ -1,0 +1,290 @@
+//! Who is in the fleet, who shares the target, and who may drive.
+//!
+//! One table of peers serves every fleet. No range is an infinite range, and a pose topic only
+//! refreshes a row. [`lease`] states the invariant that keeps robots apart.
+
+mod beacon;
+mod codec;
+mod gossip;
+mod lease;
+#[cfg(test)]
+mod model;
+mod peer;
+mod quorum;
+mod row;
+mod view;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub use self::beacon::{Beacon, ROWS};
+pub use self::codec::{Field, Fields, Json, PROTOCOL, Unreadable};
+pub use self::gossip::Report;
+use self::lease::Lease;
+use self::peer::{Peer, State};
+use self::quorum::{Ballot, Seat, tally};
+use self::row::{NEVER, Row, Ruling};
+pub use self::view::Sharers;
+use crate::density::Point;
+use crate::estimate::{Track, bare};
+use crate::params::{Limits, Params};
+use crate::stop::StopCause;
+use crate::time::{Time, between, nanoseconds};
+
+/// A name in 48 bits, which a `float64` holds exactly (FNV-1a).
+fn name_hash(name: &str) -> u64 {
+    let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    let hash = name.bytes().fold(0xcbf2_9ce4_8422_2325, mix);
+    (hash ^ hash >> 48) & ((1 << 48) - 1)
+}
+
+#[derive(Clone, Debug)]
+pub struct Team {
+    own: Row,
+    /// In order of name, so that every agent poses the same problem.
+    peers: Vec<Peer>,
+    lease: Lease,
+    /// The newest claim that a quorum has acknowledged. `Time::MAX` if nobody else has to.
+    carried: Time,
+    /// Of every place in the table.
+    frame: String,
+    is_listed: bool,
+    /// Whether an operator has said that this very robot is off the floor.
+    is_removed: bool,
+    /// The time of the first tick, and of the last in which the robot got its share back.
+    born: Option<Time>,
+    rejoined: Time,
+    sent: Option<Arc<Beacon>>,
+    turn: usize,
+    /// The last beacons in another frame or in this robot's name, and when they came.
+    strangers: BTreeMap<Arc<str>, (Time, Arc<Beacon>)>,
+}
+
+impl Team {
+    pub fn new(name: &str, params: &Params) -> Self {
+        let mut names = Vec::from_iter(params.robots.iter().map(|name| bare(name)));
+        names.sort_unstable();
+        let others = names.iter().filter(|other| **other != bare(name));
+        Self {
+            own: Row::blank(bare(name).into()),
+            peers: others.map(|&name| Peer::new(name.into(), true)).collect(),
+            lease: Lease::new(params),
+            carried: NEVER,
+            frame: String::new(),
+            is_listed: names.contains(&bare(name)),
+            is_removed: false,
+            born: None,
+            rejoined: NEVER,
+            sent: None,
+            turn: 0,
+            strangers: BTreeMap::new(),
+        }
+    }
+
+    fn find(&self, name: &str) -> Result<usize, usize> {
+        self.peers.binary_search_by(|peer| (*peer.row.name).cmp(name))
+    }
+
+    fn peer(&self, name: &str) -> Option<&Peer> {
+        Some(&self.peers[self.find(name).ok()?])
+    }
+
+    /// The peers whose names come before this robot's, and the rest.
+    fn around_own(&self) -> (&[Peer], &[Peer]) {
+        self.peers.split_at(self.peers.partition_point(|peer| peer.row.name < self.own.name))
+    }
+
+    /// The index of a robot, which joins the table if it is new.
+    fn admit(&mut self, name: &str) -> usize {
+        self.find(name).unwrap_or_else(|index| {
+            self.peers.insert(index, Peer::new(name.into(), false));
+            index
+        })
+    }
+
+    /// Infinite while this robot has no place.
+    fn distance(&self, to: Point) -> f64 {
+        self.own.place.map_or(f64::INFINITY, |place| (to - place.position).norm())
+    }
+
+    /// Whether a robot there could not leave the range within one gap in its beacons.
+    fn is_well_within_range(&self, place: Point, params: &Params) -> bool {
+        let parting = 2.0 * params.drive_max_speed * Limits::of(params).gap();
+        self.distance(place) <= params.range() - parting
+    }
+
+    /// Whether distance is no excuse for silence. Robots that are not listed may part for good, and
+    /// so may points, which cannot touch.
+    fn is_closed(&self, params: &Params) -> bool {
+        self.is_listed && params.safety_radius > 0.0
+    }
+
+    fn must_answer(&self, peer: &Peer, params: &Params) -> bool {
+        let is_listed = peer.beacon.as_ref().is_none_or(|(_, beacon)| beacon.is_listed);
+        peer.is_near || (is_listed && self.is_closed(params))
+    }
+
+    /// The seconds in which gossip brings word from anywhere in a connected fleet.
+    fn gossip_time(&self, params: &Params) -> f64 {
+        params.pose_timeout / 2.0 + self.peers.len() as f64 / 4.0 / params.rate
+    }
+
+    /// The seconds by which a peer has been silent for longer than `pose.teammate_timeout`.
+    fn lateness(&self, peer: &Peer, now: Time, params: &Params) -> f64 {
+        let silence = between(peer.word().max(self.born.unwrap_or(now)), now);
+        let way = if peer.is_near { 0.0 } else { self.gossip_time(params) };
+        silence - way - params.pose_teammate_timeout
+    }
+
+    /// Counts the acknowledgements, and with a quorum rules on the silent. Call it in every tick.
+    pub fn update(&mut self, now: Time, params: &Params) {
+        self.born.get_or_insert(now);
+        self.strangers.retain(|_, (arrival, beacon)| {
+            between(*arrival, now) <= beacon.limits.unwrap_or(Limits::of(params)).gap()
+        });
+        self.carried = tally(&self.ballots(now, params));
+        self.renew(params);
+        for index in 0..self.peers.len() {
+            let ruling = self.judge(&self.peers[index], now, params);
+            let peer = &mut self.peers[index];
+            ruling.into_iter().for_each(|ruling| peer.rule(peer.word(), ruling));
+            let is_ousted = peer.ruling() == Some(Ruling::Ousted);
+            peer.ousted_since = is_ousted.then(|| peer.ousted_since.unwrap_or(now));
+        }
+    }
+
+    /// Whether a peer's acknowledgement is needed, or else a majority without it.
+    fn is_counted(&self, peer: &Peer, now: Time, params: &Params) -> bool {
+        // A robot with no agent has no lease to guard, so it is enough to see it.
+        let is_watched = !peer.has_agent() && peer.is_in_sight(now, params);
+        self.must_answer(peer, params) && peer.ruling() < Some(Ruling::Retired) && !is_watched
+    }
+
+    fn ballots(&self, now: Time, params: &Params) -> Vec<Ballot> {
+        let ballot = |peer: &Peer| {
+            self.is_counted(peer, now, params)
+                .then(|| Ballot { seat: peer.row.seat(), echo: peer.echo })
+        };
+        let own = Ballot { seat: self.own.seat(), echo: Time::MAX };
+        let (earlier, later) = self.around_own();
+        earlier
+            .iter()
+            .filter_map(ballot)
+            .chain([own])
+            .chain(later.iter().filter_map(ballot))
+            .collect()
+    }
+
+    fn renew(&mut self, params: &Params) {
+        self.lease.renew(self.carried, params);
+        if self.lease.grant() > NEVER {
+            (self.own.grant, self.own.is_new) = (self.own.grant.max(self.lease.grant()), false);
+        }
+    }
+
+    fn has_quorum(&self, now: Time) -> bool {
+        self.carried >= now || self.lease.is_current(now)
+    }
+
+    /// The next ruling on a peer, if one is due.
+    fn judge(&self, peer: &Peer, now: Time, params: &Params) -> Option<Ruling> {
+        let late = self.lateness(peer, now, params);
+        let is_known = peer.ousted_since.is_some_and(|since| self.lease.grant() >= since);
+        match (peer.ruling(), peer.track) {
+            (None, _) if self.must_answer(peer, params) => {
+                let is_silent = late > 0.0 && peer.state(now, params) == State::Suspect;
+                (is_silent && self.has_quorum(now)).then_some(Ruling::Ousted)
+            }
+            // It left the range and has moved on, or those near it would have ousted it by now.
+            (None, Some(Track { position, .. })) => {
+                let is_gone = late > params.pose_teammate_timeout;
+                (is_gone && self.is_well_within_range(position, params)).then_some(Ruling::Removed)
+            }
+            (Some(Ruling::Ousted), _) if is_known => Some(Ruling::Retired),
+            // Never seen, and an operator said to go on.
+            (Some(Ruling::Retired), None) if peer.is_excused => Some(Ruling::Removed),
+            _ => None,
+        }
+    }
+
+    /// A listed robot that could be anywhere.
+    fn awaited(&self) -> impl Iterator<Item = &Peer> {
+        let is_awaited = |it: &&Peer| it.is_expected && it.track.is_none() && !it.row.was_removed();
+        self.peers.iter().filter(is_awaited).filter(|peer| !peer.is_excused)
+    }
+
+    /// Whether this robot knows enough of the others to be at work.
+    pub fn check(&self, now: Time, params: &Params) -> Result<(), StopCause> {
+        if self.is_removed {
+            Err(StopCause::Removed)
+        } else if self.strangers.contains_key(&self.own.name) {
+            Err(StopCause::NameTaken)
+        } else if params.safety_radius == 0.0 {
+            Ok(())
+        } else if let Some(peer) = self.awaited().next() {
+            Err(StopCause::AwaitingTeammate(peer.row.name.to_string()))
+        } else if !self.is_listed
+            && between(self.born.unwrap_or(now), now) < params.pose_teammate_timeout
+        {
+            // With no list to tick off, it can only give discovery its time.
+            Err(StopCause::Listening)
+        } else if self.has_quorum(now) {
+            Ok(())
+        } else {
+            let counted = self.peers.iter().filter(|peer| self.is_counted(peer, now, params));
+            let quietest = counted.min_by_key(|peer| (peer.echo, peer.row.seat() == Seat::None));
+            Err(StopCause::OutOfTouch(quietest.map_or("", |peer| &peer.row.name).into()))
+        }
+    }
+
+    /// Whether a command may move the robot.
+    pub fn allows_driving(&self, now: Time, params: &Params) -> bool {
+        params.safety_radius == 0.0 || self.lease.allows_driving(now, params)
+    }
+
+    /// Whether the robot is getting its share back, and the others have yet to answer. They may be
+    /// coming back too, so a plan of now would cover the whole target alone.
+    pub fn is_rejoining(&self, params: &Params) -> bool {
+        let is_unanswered = params.safety_radius > 0.0 && self.lease.grant() < self.rejoined;
+        self.sent.is_some() && (self.own.capacity == 0.0 || is_unanswered)
+    }
+
+    /// An operator's start. If the robot `was_awaiting` teammates that it has never seen, they are
+    /// not on the floor. They still count against it, in case they have been told the same.
+    pub fn start(&mut self, was_awaiting: bool) {
+        self.is_removed = false;
+        for peer in self.peers.iter_mut().filter(|peer| was_awaiting && peer.track.is_none()) {
+            peer.is_excused = peer.is_expected;
+        }
+    }
+
+    /// An operator's word that a robot is off the floor.
+    pub fn remove(&mut self, now: Time, name: &str) {
+        match self.find(bare(name)) {
+            Ok(index) => {
+                let peer = &mut self.peers[index];
+                peer.rule(now.max(peer.word()), Ruling::Removed);
+            }
+            Err(_) => self.is_removed |= *self.own.name == *bare(name),
+        }
+    }
+
+    /// After the clock has jumped back from `then`, any word is newer than ours.
+    pub fn rewind(&mut self, then: Time, now: Time, params: &Params) {
+        let jump = then.saturating_sub(now).saturating_add(nanoseconds(2.0 * params.pose_timeout));
+        self.peers.iter_mut().for_each(|peer| peer.rewind(jump));
+        self.own.rewind(jump);
+        (self.lease, self.carried) = (Lease::new(params), NEVER);
+        (self.born, self.rejoined, self.sent) = (None, NEVER, None);
+        self.strangers.clear();
+    }
+
+    /// Places in another frame than the target's are worthless.
+    pub fn set_frame(&mut self, frame: &str) {
+        if !self.frame.is_empty() && self.frame != frame {
+            self.peers.iter_mut().for_each(|peer| (peer.row.place, peer.track) = (None, None));
+            self.own.place = None;
+        }
+        self.frame = frame.into();
+    }
+}
