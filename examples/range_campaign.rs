@@ -92,6 +92,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("{}: a range of {range:.2} m, from between {low:.1} and {high:.1}", args.join(" "));
     let named: Vec<_> = (1..).map(|number| format!("robot{number}")).zip(starts).collect();
     let mut fleet = Simulation::new(target.clone(), &named, &params, 1)?;
+    fleet.limit_radios(params.neighbors_range);
     for tenth in 1..=10 {
         while fleet.seconds() < seconds * f64::from(tenth) / 10.0 {
             fleet.step(&mut ());

@@ -17,7 +17,7 @@ const TROUBLE: f64 = 40.0;
 const RECOVERY: f64 = 10.0;
 
 /// Seconds for which it then works on.
-const WORK: f64 = 15.0;
+const WORK: f64 = 10.0;
 
 const LINK_FAULTS: [Fault; 4] = [Fault::Cut, Fault::Deaf, Fault::Mute, Fault::Offline];
 
@@ -47,22 +47,28 @@ pub struct Recovery {
 }
 
 impl Churn {
-    /// Half have a range. Of those with up to eight robots, half have default parameters.
+    /// Half have a range. Of those with up to five robots, half have default parameters.
     pub fn new(seed: u64) -> Self {
         let mut random = Pcg64Mcg::seed_from_u64(seed);
         let founders = (3.0 * 10_f64.powf(random.random::<f64>().powf(1.5))).round() as usize;
         let joiners = random.random_range(0..=2).min(30 - founders);
         let mut params = Params::default();
-        if founders > 8 || random.random() {
+        if founders > 5 || random.random() {
             let base = any_base(&mut random);
             params = if random.random() { with_faults(base) } else { base };
             (params.objective, params.proximal_scheme) = (Objective::Balanced, Scheme::Frozen);
+            params.proximal_regroup = founders <= 6;
         }
         if seed % 8 >= 4 {
             params.neighbors_range = params.least_range() * random.random_range(1.05..4.0);
         }
         let challenge = [Challenge::Spread, Challenge::Door, Challenge::Jump, Challenge::Peak]
             [(seed % 4) as usize];
+
+        if challenge == Challenge::Door && founders > 10 {
+            // Transport among walls would take most of the campaign's time.
+            params.objective = Objective::Lloyd;
+        }
 
         let mut cues = Vec::new();
         let mut add = |at, robot: usize, action| {

@@ -22,7 +22,7 @@ pub use self::codec::{Field, Fields, Json, PROTOCOL, Unreadable};
 pub use self::gossip::Report;
 use self::lease::Lease;
 use self::peer::{Peer, State};
-use self::quorum::{Ballot, Seat, tally};
+use self::quorum::{Ballot, LEAST_SEATS, Seat, tally};
 use self::row::{NEVER, Row, Ruling};
 pub use self::view::Sharers;
 use crate::density::Point;
@@ -126,14 +126,14 @@ impl Team {
 
     /// The seconds in which gossip brings word from anywhere in a connected fleet.
     fn gossip_time(&self, params: &Params) -> f64 {
-        params.pose_timeout / 2.0 + self.peers.len() as f64 / 4.0 / params.rate
+        params.pose_timeout / 2.0 + self.peers.len() as f64 / 2.0 / params.rate
     }
 
     /// The seconds by which a peer has been silent for longer than `pose.teammate_timeout`.
     fn lateness(&self, peer: &Peer, now: Time, params: &Params) -> f64 {
-        let silence = between(peer.word().max(self.born.unwrap_or(now)), now);
+        let since = if peer.word() > NEVER { peer.word() } else { self.born.unwrap_or(now) };
         let way = if peer.is_near { 0.0 } else { self.gossip_time(params) };
-        silence - way - params.pose_teammate_timeout
+        between(since, now) - way - params.pose_teammate_timeout
     }
 
     /// Counts the acknowledgements, and with a quorum rules on the silent. Call it in every tick.
@@ -186,6 +186,12 @@ impl Team {
         self.carried >= now || self.lease.is_current(now)
     }
 
+    /// Whether enough seats are left without a peer's. Where robots may part, seats are not kept.
+    fn can_spare(&self, peer: &Peer, params: &Params) -> bool {
+        let seats = 1 + self.peers.iter().filter(|it| it.row.seat() != Seat::None).count();
+        seats > LEAST_SEATS || peer.row.seat() == Seat::None || !self.is_closed(params)
+    }
+
     /// The next ruling on a peer, if one is due.
     fn judge(&self, peer: &Peer, now: Time, params: &Params) -> Option<Ruling> {
         let late = self.lateness(peer, now, params);
@@ -193,7 +199,8 @@ impl Team {
         match (peer.ruling(), peer.track) {
             (None, _) if self.must_answer(peer, params) => {
                 let is_silent = late > 0.0 && peer.state(now, params) == State::Suspect;
-                (is_silent && self.has_quorum(now)).then_some(Ruling::Ousted)
+                (is_silent && self.has_quorum(now) && self.can_spare(peer, params))
+                    .then_some(Ruling::Ousted)
             }
             // It left the range and has moved on, or those near it would have ousted it by now.
             (None, Some(Track { position, .. })) => {

@@ -7,13 +7,17 @@
 use super::row::NEVER;
 use crate::time::Time;
 
+/// Nobody is voted out of a fleet with no more seats than this. Of a pair only the first name can
+/// go on alone, while of three any two can.
+pub(super) const LEAST_SEATS: usize = 3;
+
 /// What a robot's acknowledgement is worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Seat {
     Held,
     /// It has none, and its acknowledgement only shows that it is not on another side.
     None,
-    /// It restarted, and has forgotten whom it voted out. Another side may have relied on that.
+    /// It restarted, and has forgotten whom it voted out. Another side may rely on that.
     Orphaned,
 }
 
@@ -34,12 +38,15 @@ pub(super) fn tally(ballots: &[Ballot]) -> Time {
 
 /// Of two equal sides, that with the first name carries the vote.
 fn carries(ballots: &[Ballot], stamp: Time) -> bool {
+    let silent = ballots.iter().filter(|ballot| ballot.echo < stamp).count();
     let mut votes = ballots.iter().filter_map(|ballot| match ballot.seat {
         _ if ballot.echo < stamp => Some(-1),
-        Seat::Held => Some(1),
         Seat::None => None,
-        Seat::Orphaned => Some(-1),
+        // One robot is too few to be that other side.
+        Seat::Orphaned if silent > 1 => Some(-1),
+        Seat::Held | Seat::Orphaned => Some(1),
     });
-    let is_unanimous = ballots.iter().all(|ballot| ballot.echo >= stamp);
-    is_unanimous || votes.next().is_some_and(|first| 3 * first + 2 * votes.sum::<i32>() > 0)
+    let Some(first) = votes.next() else { return silent == 0 };
+    let margin = first + votes.sum::<i32>();
+    silent == 0 || (margin, first) > (0, 0)
 }

@@ -8,7 +8,8 @@ import pytest
 
 RELEASED = Path(__file__).resolve().parent.parent / "data/released"
 FIRST = RELEASED / "bef80cb"
-VERSIONS = {"bef80cb": "0.1.0"}
+SECOND = RELEASED / "197245b"
+VERSIONS = {"bef80cb": "0.1.0", "197245b": "0.2.0"}
 KINDS = {
     "bef80cb/bag_neighbors": "bag",
     "bef80cb/bag_open": "bag",
@@ -18,6 +19,25 @@ KINDS = {
     "bef80cb/params.yaml": "parameters",
     "bef80cb/positions.csv": "points",
     "bef80cb/target.yaml": "mixture",
+    "197245b/bag_learning": "bag",
+    "197245b/bag_lidar": "bag",
+    "197245b/bag_neighbors": "bag",
+    "197245b/degrees.csv": "points",
+    "197245b/grid.csv": "points",
+    "197245b/learning.yaml": "parameters",
+    "197245b/mixed.yaml": "parameters",
+    "197245b/moving.yaml": "mixture",
+    "197245b/params.yaml": "parameters",
+    "197245b/people.csv": "points",
+    "197245b/rooms.map": "map",
+    "197245b/rooms.yaml": "map",
+}
+# What the release itself said of these.
+NOTES = {
+    "197245b/degrees.csv": "geo_origin 52.00001,4.000015",
+    "197245b/grid.csv": "'value' as weight",
+    "197245b/mixed.yaml": "'/robot2/coverage_agent' is not used",
+    "197245b/rooms.map": "cells of 1 m",
 }
 # Opened through the maps that name them.
 IMAGES = {"bef80cb/office.png"}
@@ -28,9 +48,10 @@ def test_every_file_is_listed():
 
 
 @pytest.mark.parametrize("name", KINDS)
-def test_a_file_opens_with_no_warning(proxcov, name):
+def test_a_file_opens_with_no_new_warning(proxcov, name):
     assert proxcov.json("check", RELEASED / name)["kind"] == KINDS[name]
-    assert proxcov("check", RELEASED / name).stderr == ""
+    warnings = proxcov("check", RELEASED / name).stderr.splitlines()
+    assert len(warnings) == (name in NOTES) and all(NOTES[name] in line for line in warnings)
 
 
 @pytest.mark.parametrize(
@@ -43,6 +64,21 @@ def test_a_file_opens_with_no_warning(proxcov, name):
 )
 def test_the_files_drive_a_fleet(proxcov, tmp_path, scene):
     options = ("--params", FIRST / "params.yaml", "--duration", 5, "--out", tmp_path)
+    result = proxcov.json("simulate", *scene, *options)
+    assert result["final_objective"] < result["initial_objective"]
+
+
+@pytest.mark.parametrize(
+    ("params", "scene"),
+    [
+        ("params.yaml", ("--target", SECOND / "moving.yaml")),
+        ("params.yaml", ("--map", SECOND / "rooms.yaml")),
+        ("mixed.yaml", ("--target", FIRST / "target.yaml", "--people", SECOND / "people.csv")),
+        ("learning.yaml", ("--target", FIRST / "target.yaml")),
+    ],
+)
+def test_the_second_releases_files_drive_a_fleet(proxcov, tmp_path, params, scene):
+    options = ("--params", SECOND / params, "--robots", 3, "--duration", 10, "--out", tmp_path)
     result = proxcov.json("simulate", *scene, *options)
     assert result["final_objective"] < result["initial_objective"]
 

@@ -114,6 +114,8 @@ def test_bad_input_is_refused_before_anything_is_written(proxcov, square, tmp_pa
     assert not (tmp_path / "out").exists()
 
 
-def test_a_fleet_that_memory_cannot_hold_is_refused_at_once(proxcov, square):
-    done = proxcov(*square, "--robots", 2000, "--steps", 1, status=2, megabytes=4000)
+@pytest.mark.parametrize(("reach", "megabytes"), [(0, 4000), (3, 400)])
+def test_a_fleet_that_memory_cannot_hold_is_refused_at_once(proxcov, square, reach, megabytes):
+    options = ("--robots", 2000, "--steps", 1, "-p", f"neighbors.range:={reach}")
+    done = proxcov(*square, *options, status=2, megabytes=megabytes)
     assert "GB of memory" in done.stderr

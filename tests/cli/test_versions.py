@@ -39,7 +39,7 @@ def rewrite(bag, path, version, keep_plans=True):
 def test_each_journal_names_the_version(bag, version):
     texts = [message.data for topic, _, message in bagging.read(bag) if topic.endswith("/journal")]
     headings = [json.loads(text) for text in texts if text.startswith("{")]
-    assert [(heading["format"], heading["version"]) for heading in headings] == [(1, version)] * 2
+    assert [(heading["format"], heading["version"]) for heading in headings] == [(2, version)] * 2
 
 
 def test_a_difference_from_this_version_fails(proxcov, bag):

@@ -4,10 +4,11 @@ import math
 
 import pytest
 from geometry_msgs.msg import PoseStamped
-from lab import ERROR, LATCHED, RELIABLE, WARN, grid, patch, to_stamp
+from lab import BEST_EFFORT, ERROR, LATCHED, RELIABLE, WARN, grid, patch, to_stamp
 from nav_msgs.msg import OccupancyGrid
 from robots import Fleet, heading, link, lone_robot
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import PointCloud2
 
 
 def pose(now, x, y, yaw):
@@ -97,6 +98,11 @@ def facing_pair(lab, **options):
     return Fleet(lab, {"a": (0.5, 2, 0), "b": (3.5, 2, math.pi)}, **options)
 
 
+def sender(cloud):
+    (field,) = (field for field in cloud.fields if field.name == "robot")
+    return bytes(cloud.data[field.offset :][: field.count]).decode()
+
+
 def run_apart(fleet, seconds):
     for _ in range(10 * seconds):
         fleet.step()
@@ -104,8 +110,17 @@ def run_apart(fleet, seconds):
 
 
 @pytest.mark.parametrize("deaf", ["ab", "a", "b"])
-def test_two_robots_that_lose_each_other_never_touch_and_one_can_be_released(lab, deaf):
+def test_two_robots_that_lose_each_other_never_touch_and_no_start_changes_that(lab, deaf):
     fleet, cut = facing_pair(lab), set()
+    # Beacons pass through the test, so that it can cut them off too.
+    inlets = {name: lab.node.create_publisher(PointCloud2, f"/{name}/air", 10) for name in "ab"}
+    for name, other in ("ab", "ba"):
+
+        def carry(cloud, name=name, other=other):
+            if sender(cloud) == name and other not in cut:
+                inlets[other].publish(cloud)
+
+        lab.node.create_subscription(PointCloud2, f"/{name}/air", carry, BEST_EFFORT)
     # Each agent gets the poses on topics of its own, as if on board.
     for robot in fleet.robots.values():
         topics = {agent: f"/{agent}/sees/{robot.name}" for agent in "ab"}
@@ -119,7 +134,8 @@ def test_two_robots_that_lose_each_other_never_touch_and_one_can_be_released(lab
         robot.report = report
     for name, speed in (("a", 0.2), ("b", 0.22)):
         topic = f"/{name}/sees/{{robot}}"
-        fleet.start(name, pose__topic=topic, drive__max_speed=speed, autostart=False)
+        tuning = {"pose__topic": topic, "drive__max_speed": speed, "autostart": False}
+        fleet.start(name, remappings=["/coverage/neighbors:=air"], **tuning)
     assert fleet.operate("start")[0] == 0
     fleet.until(lambda: fleet["a"].x > 1)
 
@@ -130,10 +146,13 @@ def test_two_robots_that_lose_each_other_never_touch_and_one_can_be_released(lab
     assert fleet["a"].x > 1.6 and fleet["b"].x > 2.5
 
     assert fleet.operate("start")[0] == 0
-    fleet.until(lambda: fleet["b"].is_driven)
+    run_apart(fleet, 5)
+    assert fleet["b"].x > 2.5
+    cut.clear()
+    fleet.until(lambda: fleet["b"].x < 2.5)
 
 
-def test_a_clock_that_is_far_behind_holds_both_robots_and_is_named(lab):
+def test_a_clock_that_is_far_behind_holds_its_robot_and_is_named(lab):
     fleet = facing_pair(lab, stamped=False)
     fleet.now, late = 1000.0, lab.node.create_publisher(Clock, "/b/clock", 1)
     fleet["b"].report = lambda now: fleet["b"].publish(now - 116)
@@ -146,6 +165,6 @@ def test_a_clock_that_is_far_behind_holds_both_robots_and_is_named(lab):
     fleet.publish_clock = publish_clocks
     fleet.start("a").start("b", remappings=["/clock:=clock"])
     fleet.until(lambda: lab.says("s behind this clock") and lab.says("s ahead of this clock", "b"))
-    fleet.run(20)
-    assert (fleet["a"].x, fleet["b"].x) == (0.5, 3.5)
+    run_apart(fleet, 20)
+    assert fleet["a"].x > 1.5 and fleet["b"].x == 3.5
     assert lab.says("'b' are stamped 11")

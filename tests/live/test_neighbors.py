@@ -85,11 +85,11 @@ def test_a_robot_in_no_list_joins_and_its_recording_replays(lab, proxcov, tmp_pa
     cloud = next(it for it in reversed(clouds) if it.width and field(it, "robot") == b"b")
     assert fleet["b"].distance(*field(cloud, "x"), *field(cloud, "y")) < 0.2
     assert abs(field(cloud, "fair_mass")[0] - 0.5) < 0.1
-    assert (cloud.header.frame_id, field(cloud, "circle")) == ("map", b"a")
+    assert (cloud.header.frame_id, field(cloud, "names")) == ("map", b"a")
     _, x, y, _, capacity = field(cloud, "census")
     assert (fleet["a"].distance(x, y) < 0.2, capacity) == (True, 1)
     print(f"a beacon has {len(serialize_message(cloud))} bytes")
-    assert len(serialize_message(cloud)) < 700
+    assert len(serialize_message(cloud)) < 2400
     assert fleet.agents["b"].end(signal.SIGINT) == 0
     assert proxcov.json("replay", bag)["max_deviation"] == 0
     assert proxcov.json("replay", bag, "--out", tmp_path / "out")["max_deviation"] == 0

@@ -72,6 +72,18 @@ def test_an_agent_stops_when_told_and_takes_a_new_speed():
     assert not fleet.ticks[0].command.any()
 
 
+def test_one_robot_stands_by_and_another_is_removed():
+    fleet = Fleet([[1.0, 1.0], [3.0, 3.0], [3.5, 0.5]], pc.Target(SQUARE))
+    fleet.agents[2].set_params(0.0, {"duty": "standby"})
+    fleet.run(1)
+    assert [agent.status().duty for agent in fleet.agents] == ["cover", "cover", "standby"]
+    for agent in fleet.agents:
+        agent.remove(fleet.now, "robot1")
+    fleet.run(15)
+    assert fleet.places[0] == pytest.approx([2, 2], abs=0.1)
+    assert "removed" in fleet.agents[1].status().stop
+
+
 def test_a_navigator_gets_a_goal():
     fleet = Fleet([[0.5, 0.5]], pc.Target(SQUARE), output="goal")
     fleet.run(3)

@@ -1,5 +1,6 @@
 //! One agent, told by the test exactly what happens.
 
+mod beacons;
 mod control;
 mod navigator;
 mod poses;
@@ -9,7 +10,7 @@ mod walls;
 
 use std::sync::Arc;
 
-use super::{Agent, Event, PlanRequest, PlanResult, State, StopCause, Time};
+use super::{Agent, Event, PlanRequest, PlanResult, State, Status, StopCause, Time};
 use crate::coverage::Planner;
 use crate::density::{Grid, Layout, Point, Pose};
 use crate::motion::Twist;

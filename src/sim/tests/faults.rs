@@ -15,10 +15,6 @@ fn stops(fleet: &Simulation) -> Vec<Option<StopCause>> {
     fleet.agents().map(|agent| agent.stop()).collect()
 }
 
-fn waits_for(robot: &str) -> Option<StopCause> {
-    Some(StopCause::OutOfTouch(robot.into()))
-}
-
 #[test]
 fn in_a_partition_of_any_length_one_side_drives_and_the_other_says_whom_it_waits_for() {
     let cases: [(usize, &[&str], &[usize]); 6] = [
@@ -47,14 +43,6 @@ fn in_a_partition_of_any_length_one_side_drives_and_the_other_says_whom_it_waits
 }
 
 #[test]
-fn a_robot_that_rejoins_does_not_trust_its_old_sight_of_one_that_has_died_since() {
-    let mut fleet = converging(5, exact(DriveModel::Holonomic), &["r0@1-20:cut", "r1@10"]);
-    run(&mut fleet, 60.0);
-    assert_eq!(stops(&fleet)[0], waits_for("r1"));
-    assert_eq!(fleet.world().contacts().total(), 0);
-}
-
-#[test]
 fn robots_that_have_never_heard_each_other_stand() {
     for (neighbors_range, fault) in [(0.0, "r2@0:cut"), (1.0, "r2@0:cut"), (4.0, "r2@0:cut")] {
         let params = Params { neighbors_range, ..exact(DriveModel::Holonomic) };
@@ -63,19 +51,6 @@ fn robots_that_have_never_heard_each_other_stand() {
         run(&mut fleet, 60.0);
         assert_eq!(fleet.positions(), starts);
         assert_eq!(stops(&fleet)[0], Some(StopCause::AwaitingTeammate("r2".into())));
-    }
-}
-
-#[test]
-fn an_operator_releases_a_robot_that_has_outlived_most_of_its_fleet() {
-    for neighbors_range in [0.0, 4.0] {
-        let params = Params { neighbors_range, ..exact(DriveModel::Holonomic) };
-        let mut fleet = converging(3, params, &["r0@1", "r1@1"]);
-        run(&mut fleet, 30.0);
-        assert_eq!(stops(&fleet)[2], waits_for("r0"));
-        fleet.broadcast(Event::Enable(true));
-        run(&mut fleet, 30.0);
-        assert!(fleet.positions()[2].coords.norm() < 0.03);
     }
 }
 

@@ -7,6 +7,7 @@ mod lidar;
 mod mixed;
 mod open;
 mod safety;
+mod team;
 mod walled;
 mod world;
 

@@ -44,16 +44,18 @@ fn a_crowd_on_a_narrow_peak_ends_near_the_ideal_though_its_bodies_are_in_the_way
     assert!(trial.run().unwrap().ratio < 1.1);
 }
 
-/// All robots but the first fail after half a second, before they are allowed to move.
+/// All robots but the first stand for good, and are never allowed to move.
 fn among_wrecks(goal: Arc<Target>, robots: &[(String, Pose)], mut params: Params) -> Simulation {
-    params.sim_failures = robots[1..].iter().map(|(name, _)| format!("{name}@0.5")).collect();
-    params.autostart = false;
-    let mut fleet = Simulation::new(goal, robots, &params, 1).unwrap();
-    // The second start vouches for the wrecks, which outvote it.
-    for _ in 0..2 {
-        run(&mut fleet, 2.0);
-        fleet.broadcast(Event::Enable(true));
-    }
+    // They die one by one, so that they are voted out. One stands by instead, to make a quorum.
+    let death = |(k, (name, _)): (usize, &(String, Pose))| format!("{name}@{}", 1 + 2 * k);
+    params.sim_failures = robots[2..].iter().enumerate().map(death).collect();
+    (params.autostart, params.pose_teammate_timeout) = (false, 0.5);
+    let standby = Params { duty: crate::params::Duty::Standby, ..params.clone() };
+    let mut each = vec![&params; robots.len()];
+    each[1] = &standby;
+    let mut fleet = Simulation::mixed(goal, robots, &each, 1).unwrap();
+    run(&mut fleet, 2.0 * robots.len() as f64);
+    fleet.broadcast(Event::Enable(true));
     fleet
 }
 
