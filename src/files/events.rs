@@ -151,14 +151,10 @@ pub fn check_events<'a>(
     let mut check = |Cue { line, robot, action, .. }: &'a Cue| {
         let robot = robot.as_deref();
         match (action, robot) {
-            (Action::Join(_), Some(name)) => {
-                if present.insert(name, newcomer(name).clone()).is_some() {
-                    refuse!(
-                        "line {line}: {} is on the floor already: remove it first",
-                        quoted(name)
-                    );
-                }
+            (Action::Join(_), Some(name)) if present.contains_key(name) => {
+                refuse!("line {line}: {} is on the floor already: remove it first", quoted(name));
             }
+            (Action::Join(_), Some(name)) => _ = present.insert(name, newcomer(name).clone()),
             (_, Some(name)) if !present.contains_key(name) => {
                 refuse!("line {line}: {} is not in the fleet then: check its name", quoted(name));
             }

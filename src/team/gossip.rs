@@ -27,17 +27,13 @@ pub struct Report {
 impl Team {
     /// Whether a beacon is of use: it comes from within range, or word of its sender is overdue.
     pub fn hears(&self, now: Time, beacon: &Beacon, params: &Params) -> bool {
-        let Row { name, place, .. } = &beacon.sender;
+        let name = &beacon.sender.name;
         if *name == self.own.name {
             return self.is_twin(now, beacon, params);
         }
-        let is_overdue = || {
-            let word = self.peer(name).map_or(NEVER, Peer::word).max(self.born.unwrap_or(now));
-            between(word, now) > self.gossip_time(params)
-        };
-        place.map_or(f64::INFINITY, |it| self.distance(it.position)) <= params.range()
+        !self.is_from_afar(beacon, params)
             || self.is_foreign(beacon)
-            || (self.is_closed(params) && is_overdue())
+            || self.needs_from_afar(name, now, params)
     }
 
     /// Whether a beacon in this robot's name is none that it sent.
@@ -64,7 +60,7 @@ impl Team {
         }
         let is_early = between(now, sender.stamp) > params.pose_timeout;
         if is_early {
-            // Its stamps would shut out all true ones. Its clock lets it hear nobody, so it stands.
+            // Its stamps would shut out all true ones, so only its place is taken.
             let row = Row { stamp: now, place: sender.place, ..Row::blank(sender.name.clone()) };
             self.merge(now, &row, noise, params);
         } else if beacon.is_legacy {
@@ -76,6 +72,7 @@ impl Team {
             self.take_gossip(now, &beacon, noise, params);
         }
         let index = self.admit(&sender.name);
+        self.peers[index].is_followed_afar = self.is_from_afar(&beacon, params);
         self.peers[index].beacon = Some((now, beacon));
     }
 

@@ -7,10 +7,12 @@ mod beacon;
 mod codec;
 mod gossip;
 mod lease;
+mod membership;
 #[cfg(test)]
 mod model;
 mod peer;
 mod quorum;
+mod range;
 mod row;
 mod view;
 
@@ -21,13 +23,11 @@ pub use self::beacon::{Beacon, ROWS};
 pub use self::codec::{Field, Fields, Json, PROTOCOL, Unreadable};
 pub use self::gossip::Report;
 use self::lease::Lease;
-use self::peer::{Peer, State};
-use self::quorum::{Ballot, LEAST_SEATS, Seat, tally};
+use self::peer::Peer;
 use self::row::{NEVER, Row, Ruling};
 pub use self::view::Sharers;
-use crate::density::Point;
-use crate::estimate::{Track, bare};
-use crate::params::{Limits, Params};
+use crate::estimate::bare;
+use crate::params::Params;
 use crate::stop::StopCause;
 use crate::time::{Time, between, nanoseconds};
 
@@ -55,6 +55,7 @@ pub struct Team {
     born: Option<Time>,
     rejoined: Time,
     sent: Option<Arc<Beacon>>,
+    /// Where the next beacon's gossip starts in the table.
     turn: usize,
     /// The last beacons in another frame or in this robot's name, and when they came.
     strangers: BTreeMap<Arc<str>, (Time, Arc<Beacon>)>,
@@ -102,118 +103,6 @@ impl Team {
         })
     }
 
-    /// Infinite while this robot has no place.
-    fn distance(&self, to: Point) -> f64 {
-        self.own.place.map_or(f64::INFINITY, |place| (to - place.position).norm())
-    }
-
-    /// Whether a robot there could not leave the range within one gap in its beacons.
-    fn is_well_within_range(&self, place: Point, params: &Params) -> bool {
-        let parting = 2.0 * params.drive_max_speed * Limits::of(params).gap();
-        self.distance(place) <= params.range() - parting
-    }
-
-    /// Whether distance is no excuse for silence. Robots that are not listed may part for good, and
-    /// so may points, which cannot touch.
-    fn is_closed(&self, params: &Params) -> bool {
-        self.is_listed && params.safety_radius > 0.0
-    }
-
-    fn must_answer(&self, peer: &Peer, params: &Params) -> bool {
-        let is_listed = peer.beacon.as_ref().is_none_or(|(_, beacon)| beacon.is_listed);
-        peer.is_near || (is_listed && self.is_closed(params))
-    }
-
-    /// The seconds in which gossip brings word from anywhere in a connected fleet.
-    fn gossip_time(&self, params: &Params) -> f64 {
-        params.pose_timeout / 2.0 + self.peers.len() as f64 / 2.0 / params.rate
-    }
-
-    /// The seconds by which a peer has been silent for longer than `pose.teammate_timeout`.
-    fn lateness(&self, peer: &Peer, now: Time, params: &Params) -> f64 {
-        let since = if peer.word() > NEVER { peer.word() } else { self.born.unwrap_or(now) };
-        let way = if peer.is_near { 0.0 } else { self.gossip_time(params) };
-        between(since, now) - way - params.pose_teammate_timeout
-    }
-
-    /// Counts the acknowledgements, and with a quorum rules on the silent. Call it in every tick.
-    pub fn update(&mut self, now: Time, params: &Params) {
-        self.born.get_or_insert(now);
-        self.strangers.retain(|_, (arrival, beacon)| {
-            between(*arrival, now) <= beacon.limits.unwrap_or(Limits::of(params)).gap()
-        });
-        self.carried = tally(&self.ballots(now, params));
-        self.renew(params);
-        for index in 0..self.peers.len() {
-            let ruling = self.judge(&self.peers[index], now, params);
-            let peer = &mut self.peers[index];
-            ruling.into_iter().for_each(|ruling| peer.rule(peer.word(), ruling));
-            let is_ousted = peer.ruling() == Some(Ruling::Ousted);
-            peer.ousted_since = is_ousted.then(|| peer.ousted_since.unwrap_or(now));
-        }
-    }
-
-    /// Whether a peer's acknowledgement is needed, or else a majority without it.
-    fn is_counted(&self, peer: &Peer, now: Time, params: &Params) -> bool {
-        // A robot with no agent has no lease to guard, so it is enough to see it.
-        let is_watched = !peer.has_agent() && peer.is_in_sight(now, params);
-        self.must_answer(peer, params) && peer.ruling() < Some(Ruling::Retired) && !is_watched
-    }
-
-    fn ballots(&self, now: Time, params: &Params) -> Vec<Ballot> {
-        let ballot = |peer: &Peer| {
-            self.is_counted(peer, now, params)
-                .then(|| Ballot { seat: peer.row.seat(), echo: peer.echo })
-        };
-        let own = Ballot { seat: self.own.seat(), echo: Time::MAX };
-        let (earlier, later) = self.around_own();
-        earlier
-            .iter()
-            .filter_map(ballot)
-            .chain([own])
-            .chain(later.iter().filter_map(ballot))
-            .collect()
-    }
-
-    fn renew(&mut self, params: &Params) {
-        self.lease.renew(self.carried, params);
-        if self.lease.grant() > NEVER {
-            (self.own.grant, self.own.is_new) = (self.own.grant.max(self.lease.grant()), false);
-        }
-    }
-
-    fn has_quorum(&self, now: Time) -> bool {
-        self.carried >= now || self.lease.is_current(now)
-    }
-
-    /// Whether enough seats are left without a peer's. Where robots may part, seats are not kept.
-    fn can_spare(&self, peer: &Peer, params: &Params) -> bool {
-        let seats = 1 + self.peers.iter().filter(|it| it.row.seat() != Seat::None).count();
-        seats > LEAST_SEATS || peer.row.seat() == Seat::None || !self.is_closed(params)
-    }
-
-    /// The next ruling on a peer, if one is due.
-    fn judge(&self, peer: &Peer, now: Time, params: &Params) -> Option<Ruling> {
-        let late = self.lateness(peer, now, params);
-        let is_known = peer.ousted_since.is_some_and(|since| self.lease.grant() >= since);
-        match (peer.ruling(), peer.track) {
-            (None, _) if self.must_answer(peer, params) => {
-                let is_silent = late > 0.0 && peer.state(now, params) == State::Suspect;
-                (is_silent && self.has_quorum(now) && self.can_spare(peer, params))
-                    .then_some(Ruling::Ousted)
-            }
-            // It left the range and has moved on, or those near it would have ousted it by now.
-            (None, Some(Track { position, .. })) => {
-                let is_gone = late > params.pose_teammate_timeout;
-                (is_gone && self.is_well_within_range(position, params)).then_some(Ruling::Removed)
-            }
-            (Some(Ruling::Ousted), _) if is_known => Some(Ruling::Retired),
-            // Never seen, and an operator said to go on.
-            (Some(Ruling::Retired), None) if peer.is_excused => Some(Ruling::Removed),
-            _ => None,
-        }
-    }
-
     /// A listed robot that could be anywhere.
     fn awaited(&self) -> impl Iterator<Item = &Peer> {
         let is_awaited = |it: &&Peer| it.is_expected && it.track.is_none() && !it.row.was_removed();
@@ -239,7 +128,7 @@ impl Team {
             Ok(())
         } else {
             let counted = self.peers.iter().filter(|peer| self.is_counted(peer, now, params));
-            let quietest = counted.min_by_key(|peer| (peer.echo, peer.row.seat() == Seat::None));
+            let quietest = counted.min_by_key(|peer| peer.echo);
             Err(StopCause::OutOfTouch(quietest.map_or("", |peer| &peer.row.name).into()))
         }
     }

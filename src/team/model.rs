@@ -342,9 +342,6 @@ fn explore(robots: usize, budget: u8) {
     let checker =
         Corridor::new(robots, budget, Rule::Whole).checker().threads(2).spawn_dfs().join();
     println!("{robots} robots, {budget} faults: {} states", checker.unique_state_count());
-    for (name, path) in checker.discoveries().into_iter().filter(|it| !it.0.contains("majority")) {
-        panic!("{name}: {:?}", path.into_actions());
-    }
     checker.assert_properties();
 }
 

@@ -40,6 +40,8 @@ pub(super) struct Peer {
     pub berth: Point,
     /// Whether its last word put it well within range.
     pub is_near: bool,
+    /// Whether its beacons are taken from beyond the range.
+    pub is_followed_afar: bool,
     /// Whether `robots` lists it, and whether an operator has said to go on without seeing it.
     pub is_expected: bool,
     pub is_excused: bool,
@@ -58,6 +60,7 @@ impl Peer {
             sighted: NEVER,
             berth: Point::origin(),
             is_near: false,
+            is_followed_afar: false,
             is_expected,
             is_excused: false,
             ousted_since: None,

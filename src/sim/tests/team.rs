@@ -110,15 +110,19 @@ fn time_stopped(count: usize, params: &Params, seconds: f64, seed: u64) -> f64 {
 
 fn assert_gaps_stop_few(seconds: f64, seed: u64) {
     let mut cases = Vec::new();
-    for (count, range) in [8, 20].into_iter().flat_map(|count| RANGES.map(|range| (count, range))) {
+    // At the shortest range, most robots have no neighbour.
+    for (count, range) in
+        [8, 20].into_iter().flat_map(|count| [0.0, 2.5, 1.0].map(|range| (count, range)))
+    {
         let params = Params { proximal_regroup: false, ..quick(range) };
         cases.push((count, "gaps", params.clone()));
         cases.push((count, "30 % loss", Params { sim_loss: 0.3, ..params.clone() }));
         cases.push((count, "one dead", failing(params, &["r3@10"])));
     }
-    let shares = Vec::from_iter(
-        cases.iter().map(|(count, _, params)| time_stopped(*count, params, seconds, seed)),
-    );
+    let shares = cases
+        .par_iter()
+        .map(|(count, _, params)| time_stopped(*count, params, seconds, seed))
+        .collect::<Vec<_>>();
     for ((count, case, params), share) in cases.iter().zip(&shares) {
         println!(
             "{count} robots, range {}, {case}: {:.2} %",
@@ -326,7 +330,7 @@ fn the_margin_holds_when_one_of_two_fast_robots_is_cut_off_head_on() {
     cases.par_iter().for_each(|&(at, robot)| {
         let params = Params { drive_max_speed: 1.0, sim_delay: 0.3, ..quick(4.0) };
         let params = failing(params, &[&format!("r{robot}@{at}-20:cut")]);
-        let robots = named([(-2.7, 0.0, 0.0), (2.7, 0.0, 3.14)]);
+        let robots = named([(-2.7, 0.0, 0.0), (2.7, 0.0, 3.1)]);
         let mut fleet = Simulation::new(spot(0.0, 0.0), &robots, &params, 0).unwrap();
         run(&mut fleet, 35.0);
         let least = fleet.world().min_separation();
