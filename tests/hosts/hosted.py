@@ -90,8 +90,11 @@ class Fleet:
         """Whether each robot's latest diagnostics have one of the values for `key`."""
         return all(self.lab.statuses.get(robot, {}).get(key) in values for robot in robots)
 
-    def are_a_team(self, robots):
+    def have_met(self, robots):
         return self.report(robots, "live_teammates", str(len(robots) - 1))
+
+    def are_a_team(self, robots):
+        return self.report(robots, "share", repr(1 / len(robots)))
 
     def are_at_rest(self, robots):
         return self.report(robots, "state", "settled", "crowded")

@@ -55,7 +55,7 @@ def test_one_joins_one_leaves_and_one_stands_by(proxcov, tmp_path, reach):
         lab = fleet.lab
         for robot in FOUNDERS:
             fleet.start_agent(robot, FOUNDERS)
-        lab.until(lambda: fleet.are_a_team(FOUNDERS))
+        lab.until(lambda: fleet.have_met(FOUNDERS))
         network.set_loss(LOSS)
         fleet.enable()
         lab.until(lambda: fleet.report(FOUNDERS, "state", "moving", "settled", "crowded"))

@@ -36,7 +36,7 @@ def test_the_majority_works_through_a_long_partition(proxcov, tmp_path, reach):
         for robot in ROBOTS:
             fleet.start_agent(robot, ROBOTS)
         ideal = fleet.ideal(len(ROBOTS))
-        lab.until(lambda: fleet.are_a_team(ROBOTS))
+        lab.until(lambda: fleet.have_met(ROBOTS))
         network.set_loss(LOSS)
         fleet.enable()
         under_way = 0.7 * ideal["initial_objective"]
