@@ -3,6 +3,7 @@
 //! `cargo run --release --example range_campaign -- even 200 2.5 0.2 300` drives 200 differential
 //! robots from a packed start for 300 s, with a range of 2.5 spacings and 20 % loss. A Nav2 map in
 //! place of `even` gives an even target among its walls. Parameters may follow, as `name:=value`.
+//! With `--short-radios`, no beacon carries beyond the range.
 
 use std::error::Error;
 use std::sync::Arc;
@@ -63,7 +64,8 @@ fn bounds(poses: &[Pose]) -> [Point; 2] {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let args: Vec<String> = std::env::args().skip(1).collect();
+    let (flags, args): (Vec<_>, Vec<_>) =
+        std::env::args().skip(1).partition(|word| word == "--short-radios");
     let [shape, robots, spacings, loss, seconds, overrides @ ..] = &args[..] else {
         return Err(USAGE.into());
     };
@@ -92,7 +94,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("{}: a range of {range:.2} m, from between {low:.1} and {high:.1}", args.join(" "));
     let named: Vec<_> = (1..).map(|number| format!("robot{number}")).zip(starts).collect();
     let mut fleet = Simulation::new(target.clone(), &named, &params, 1)?;
-    fleet.limit_radios(params.neighbors_range);
+    if !flags.is_empty() {
+        fleet.limit_radios(params.neighbors_range);
+    }
     for tenth in 1..=10 {
         while fleet.seconds() < seconds * f64::from(tenth) / 10.0 {
             fleet.step(&mut ());

@@ -144,7 +144,8 @@ def test_two_robots_are_rehearsed_started_and_stopped(
         stack.enter_context(process(program(simulator, bin_dir)))
         assert shell(start).split() == ["ada", "started", "bo", "started"]
         # An agent may still be waiting for its target or a pose.
-        assert any(shell(show).split() == ["ada", "moving", "bo", "moving"] for _ in range(10))
+        listing = "ada  moving [cover, 50 %]\nbo   moving [cover, 50 %]"
+        assert any(shell(show).strip() == listing for _ in range(10))
         assert shell(stop).split() == ["ada", "stopped", "bo", "stopped"]
 
 
