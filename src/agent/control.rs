@@ -261,18 +261,11 @@ impl Agent {
         let idle = between(self.served.unwrap_or(now), now);
         // One that lacks only a quorum asks for its lease, so as to go on as soon as it is heard.
         let is_able = matches!(self.halt, None | Some(StopCause::OutOfTouch(_)));
-        // Word takes long to cross a large fleet, and waiting for it is no fault.
-        let patience = match self.halt {
-            Some(StopCause::OutOfTouch(_) | StopCause::AwaitingTeammate(_)) => {
-                params.pose_teammate_timeout.max(self.team.gossip_time(params))
-            }
-            _ => params.pose_teammate_timeout,
-        };
         let report = Report {
             position: self.position(),
             uncertainty: evidence.uncertainty(),
             doubt: evidence.doubt().map(|_| evidence.error()),
-            serves: params.duty != Duty::Standby && idle <= patience,
+            serves: params.duty != Duty::Standby && idle <= self.team.patience(params),
             drives: is_driven || (is_able && !self.planning.progress.state().is_at_rest()),
             passing: self.lidar.passing(&self.reckoning, params),
         };

@@ -49,9 +49,17 @@ impl Lease {
         Self { claims: VecDeque::new(), held: None, round_trip: 2.0 / params.rate }
     }
 
-    /// The seconds that a claim lasts: its way to the quorum and back, and then a gap.
+    /// The seconds that a claim lasts: its way to the quorum and back, and then a gap. Gossip comes
+    /// unevenly, so a long way has gaps as long as itself.
     pub fn term(&self, params: &Params) -> f64 {
-        self.round_trip + params.pose_timeout
+        self.round_trip + self.round_trip.max(params.pose_timeout)
+    }
+
+    /// Until the first answer, the round trip is at least the time waited for it, up to `most`.
+    pub fn wait(&mut self, now: Time, most: f64) {
+        if let (None, Some(first)) = (self.held, self.claims.front()) {
+            self.round_trip = self.round_trip.max(between(first.stamp, now).min(most));
+        }
     }
 
     /// Notes a claim, and returns the metres round `position` that it covers.

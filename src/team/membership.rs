@@ -12,7 +12,7 @@ impl Team {
     /// The seconds by which a peer has been silent for longer than `pose.teammate_timeout`.
     pub(super) fn lateness(&self, peer: &Peer, now: Time, params: &Params) -> f64 {
         let since = if peer.word() > NEVER { peer.word() } else { self.born.unwrap_or(now) };
-        let way = if peer.is_near { 0.0 } else { self.gossip_time(params) };
+        let way = if peer.is_near || peer.is_followed_afar { 0.0 } else { self.gossip_time(params) };
         between(since, now) - way - params.pose_teammate_timeout
     }
 
@@ -25,6 +25,7 @@ impl Team {
         self.rely_on_gossip(now, params);
         self.carried = tally(&self.ballots(now, params));
         self.renew(params);
+        self.lease.wait(now, self.gossip_time(params));
         for index in 0..self.peers.len() {
             let ruling = self.judge(&self.peers[index], now, params);
             let peer = &mut self.peers[index];

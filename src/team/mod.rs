@@ -133,6 +133,12 @@ impl Team {
         }
     }
 
+    /// The seconds for which a robot that stands keeps its share. Waiting for word to cross a large
+    /// fleet is no fault.
+    pub fn patience(&self, params: &Params) -> f64 {
+        params.pose_teammate_timeout.max(self.gossip_time(params))
+    }
+
     /// Whether a command may move the robot.
     pub fn allows_driving(&self, now: Time, params: &Params) -> bool {
         params.safety_radius == 0.0 || self.lease.allows_driving(now, params)

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::beacon::Beacon;
-use super::row::{NEVER, Row, Ruling};
+use super::row::{NEVER, Place, Row, Ruling};
 use crate::density::Point;
 use crate::estimate::Track;
 use crate::motion::Teammate;
@@ -177,8 +177,8 @@ impl Peer {
             Some(place) if stamp >= track.stamp => disc(place.position, stamp),
             _ => disc(track.position, track.stamp),
         });
-        let doubted = place.and_then(|it| Some([it.position, it.position + it.doubt?]));
-        main.into_iter().chain(doubted.into_iter().flatten().map(move |at| disc(at, stamp)))
+        let doubted = place.into_iter().flat_map(Place::doubted);
+        main.into_iter().chain(doubted.map(move |at| disc(at, stamp)))
     }
 
     /// Makes all its word older than the clock, which has jumped back by `jump`.

@@ -39,7 +39,7 @@ impl Team {
     }
 
     /// The seconds in which gossip brings word from anywhere in a connected fleet.
-    pub fn gossip_time(&self, params: &Params) -> f64 {
+    pub(super) fn gossip_time(&self, params: &Params) -> f64 {
         (params.pose_timeout + self.peers.len() as f64 / params.rate) / 2.0
     }
 

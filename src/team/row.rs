@@ -21,6 +21,13 @@ pub struct Place {
     pub reach: f64,
 }
 
+impl Place {
+    /// Both positions, while its robot disbelieves its poses.
+    pub fn doubted(self) -> impl Iterator<Item = Point> {
+        self.doubt.into_iter().flat_map(move |doubt| [self.position, self.position + doubt])
+    }
+}
+
 /// What the fleet has concluded of a robot. Each ruling follows the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Ruling {

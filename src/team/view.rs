@@ -2,7 +2,7 @@
 
 use super::beacon::Beacon;
 use super::peer::{Peer, State};
-use super::row::Ruling;
+use super::row::{Place, Ruling};
 use super::{Team, name_hash};
 use crate::density::Point;
 use crate::estimate::{bare, clock_warning};
@@ -74,11 +74,9 @@ impl Team {
             let reach = if peer.is_in_sight(now, params) { 0.0 } else { peer.reach(params) };
             let radius =
                 radius + reach + margin.max(params.safety_margin) - params.safety_margin / 2.0;
-            let doubted =
-                peer.row.place.and_then(|it| Some([it.position, it.position + it.doubt?]));
+            let doubted = peer.row.place.into_iter().flat_map(Place::doubted);
             // To the decimetre, so that noise does not call for new routes.
-            let doubted =
-                doubted.into_iter().flatten().map(|at| at.map(|it| (it * 10.0).round() / 10.0));
+            let doubted = doubted.map(|at| at.map(|it| (it * 10.0).round() / 10.0));
             doubted.chain([peer.berth]).map(move |centre| (centre, radius))
         };
         let stands = |it: &&Peer| it.track.is_some() && !self.shares(it, now, params);
