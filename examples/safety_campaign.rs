@@ -8,7 +8,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use proximal_coverage::internal::sim::{Challenge, Outcome, Trial};
+use proximal_coverage::internal::sim::{Challenge, Junction, Outcome, Simulation, Trial};
 use proximal_coverage::{DriveModel, Objective};
 use rayon::prelude::*;
 
@@ -24,12 +24,18 @@ struct Args {
     /// Run in two rooms with a narrow door, not on open ground.
     #[arg(long)]
     doors: bool,
+    /// Run in doors, corridors, crossings, dead ends and mazes, with robots of any size and share.
+    #[arg(long, conflicts_with = "doors")]
+    traffic: bool,
+    /// Print where each robot is and what it does, every so many periods.
+    #[arg(long, value_name = "PERIODS")]
+    trace: Option<std::num::NonZeroU32>,
 }
 
 type Run = (Trial, Outcome);
 type Group = (&'static str, fn(&Trial) -> bool);
 
-const GROUPS: [Group; 17] = [
+const GROUPS: [Group; 22] = [
     ("All", |_| true),
     ("Differential", |trial| trial.params.drive_model == DriveModel::Differential),
     ("Holonomic", |trial| trial.params.drive_model == DriveModel::Holonomic),
@@ -42,6 +48,11 @@ const GROUPS: [Group; 17] = [
     ("Target jumps sides", |trial| trial.challenge == Challenge::Jump),
     ("Both rooms", |trial| trial.challenge == Challenge::Door),
     ("Target jumps rooms", |trial| trial.challenge == Challenge::DoorJump),
+    ("Doors", |trial| trial.challenge == Challenge::Traffic(Junction::Door)),
+    ("Corridors", |trial| trial.challenge == Challenge::Traffic(Junction::Corridor)),
+    ("Crossings", |trial| trial.challenge == Challenge::Traffic(Junction::Crossing)),
+    ("Dead ends", |trial| trial.challenge == Challenge::Traffic(Junction::DeadEnd)),
+    ("Mazes", |trial| trial.challenge == Challenge::Traffic(Junction::Maze)),
     ("2 to 9 robots", |trial| trial.robots < 10),
     ("10 to 24 robots", |trial| (10..25).contains(&trial.robots)),
     ("25 to 50 robots", |trial| trial.robots >= 25),
@@ -49,14 +60,24 @@ const GROUPS: [Group; 17] = [
     ("`balanced`", |trial| trial.params.objective == Objective::Balanced),
 ];
 
-fn run(trial: Trial) -> Result<Run, String> {
+fn run(trial: Trial, trace: Option<std::num::NonZeroU32>) -> Result<Run, String> {
     let seed = trial.seed;
-    let outcome = trial.run().map_err(|error| format!("seed {seed}: {error}"))?;
+    let mut periods = 0;
+    let show = |fleet: &Simulation| {
+        periods += 1;
+        if trace.is_some_and(|every| periods % every == 0) {
+            for (robot, (agent, body)) in fleet.agents().zip(fleet.world().bodies()).enumerate() {
+                let (at, yaw, time) = (body.pose.position, body.pose.yaw, fleet.seconds());
+                eprintln!("{time:.1} {} {:.2} {:.2} {yaw:.2} {}", robot + 1, at.x, at.y, agent.doing());
+            }
+        }
+    };
+    let outcome = trial.watch(show).map_err(|error| format!("seed {seed}: {error}"))?;
     let Trial { robots, challenge, params, .. } = &trial;
     let (drive, objective, scheme) = (params.drive_model, params.objective, params.proximal_scheme);
-    let (speed, noise) = (params.drive_max_speed, params.sim_noise);
+    let (speed, noise, radius) = (params.drive_max_speed, params.sim_noise, params.safety_radius);
     eprintln!(
-        "seed {seed}: {robots} {drive} {speed} {noise} {challenge:?} {objective} {scheme} {outcome:.3?}"
+        "seed {seed}: {robots} {drive} {speed} {radius:.2} {noise} {challenge:?} {objective} {scheme} {outcome:.3?}"
     );
     Ok((trial, outcome))
 }
@@ -91,6 +112,7 @@ fn print_row(name: &str, runs: &[&Run]) {
 fn meets_requirements(runs: &[Run], most_ratio: f64) -> bool {
     let is_good = |(Trial { params, .. }, outcome): &Run| {
         outcome.contacts == 0
+            && outcome.falsely_settled == 0
             && outcome.min_clearance >= params.safety_radius
             && outcome.covers(params, most_ratio)
     };
@@ -102,8 +124,12 @@ fn main() -> Result<ExitCode, String> {
     let args = Args::parse();
     let seeds = u64::from(args.seed)..u64::from(args.seed) + u64::from(args.runs);
     let (trial, most_ratio): (fn(u64) -> Trial, _) =
-        if args.doors { (Trial::among_walls, 1.15) } else { (Trial::new, 1.1) };
-    let runs: Vec<Run> = seeds.par_bridge().map(trial).map(run).collect::<Result<_, _>>()?;
+        match (args.doors, args.traffic) {
+        (true, _) => (Trial::among_walls, 1.15),
+        (_, true) => (Trial::in_traffic, 1.05),
+        _ => (Trial::new, 1.1),
+    };
+    let runs: Vec<Run> = seeds.par_bridge().map(trial).map(|trial| run(trial, args.trace)).collect::<Result<_, _>>()?;
     println!(
         "| Runs | Count | Contacts | Least separation | Least distance to a side or wall | At rest, none stuck \
          | Time to rest: median, most | With room | Above `ideal`: median, most |"

@@ -49,9 +49,13 @@ mod coverage;
 
 mod motion;
 
+mod traffic;
+
 mod estimate;
 
 mod team;
+
+mod goal;
 
 mod agent;
 

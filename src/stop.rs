@@ -64,7 +64,7 @@ pub enum StopCause {
     NoScanMount(String),
     #[error("no plan: {0}")]
     PlanFailed(String),
-    #[error("stuck: the goal is free, but the robot is getting no nearer")]
+    #[error("stuck: the robot is getting no nearer to its goal")]
     Stuck,
     #[error("on standby: set 'duty' to cover")]
     Standby,

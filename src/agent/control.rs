@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use super::planning::Planning;
 use super::scene::Scene;
 use super::{Beacon, Event, PlanRequest, State, Status, StopCause, Time};
 use crate::density::{Point, Pose};
 use crate::estimate::{Context, DeadReckoning, Lidar, Link, Poses, Reading, bare};
 use crate::floor::Walls;
-use crate::motion::{Constraints, Goal, MotionModel, Twist, filter, follow};
-use crate::params::{DriveModel, Duty, Output, ParamError, Params};
+use crate::goal::Planning;
+use crate::motion::{Constraints, Heading, MotionModel, Twist, filter, follow};
+use crate::params::{DriveModel, Duty, Limits, Output, ParamError, Params};
 use crate::target::{Target, grid_frame};
 use crate::team::{Report, Team};
 use crate::time::between;
+use crate::traffic::{Road, Traffic};
 
 /// What an agent decides at one tick.
 #[derive(Clone, Debug)]
@@ -41,6 +42,9 @@ pub struct Agent {
     reckoning: DeadReckoning,
     lidar: Lidar,
     planning: Planning,
+    traffic: Traffic,
+    /// Where the last thing was that kept the robot from its goal.
+    obstacle: Option<Point>,
     /// The time of the last event or tick.
     clock: Time,
     last_tick: Option<Time>,
@@ -56,11 +60,6 @@ pub struct Agent {
 
 fn frame_of(target: &Target) -> &str {
     grid_frame(&target.frame)
-}
-
-/// Differs from robot to robot, to break ties.
-fn seed(name: &str) -> u32 {
-    name.bytes().fold(0, |seed: u32, byte| seed.wrapping_mul(31).wrapping_add(byte.into()))
 }
 
 impl Agent {
@@ -81,6 +80,8 @@ impl Agent {
             reckoning: DeadReckoning::default(),
             lidar: Lidar::default(),
             planning: Planning::default(),
+            traffic: Traffic::default(),
+            obstacle: None,
             clock: Time::MIN,
             last_tick: None,
             served: None,
@@ -148,9 +149,8 @@ impl Agent {
 
     /// Decides the command for the period that starts at `now`.
     pub fn tick(&mut self, now: Time) -> Tick {
-        let courtesy = self.planning.progress.courtesy(seed(&self.name));
-        self.tick_with(now, |constraints, goal| {
-            goal.map(|it| follow(constraints, it, courtesy)).unwrap_or_default()
+        self.tick_with(now, |constraints, heading| {
+            heading.map(|it| follow(constraints, it)).unwrap_or_default()
         })
     }
 
@@ -158,7 +158,7 @@ impl Agent {
     pub(crate) fn tick_with(
         &mut self,
         now: Time,
-        follower: impl FnOnce(&Constraints, Option<&Goal>) -> Twist,
+        follower: impl FnOnce(&Constraints, Option<Heading>) -> Twist,
     ) -> Tick {
         self.observe_clock(now);
         let elapsed = self.last_tick.replace(now).map_or(0.0, |then| between(then, now));
@@ -173,6 +173,9 @@ impl Agent {
         // A halt is zero at once, and stays so until the base has had time to stand.
         self.is_halting = outcome.is_err() || (self.is_halting && !self.reckoning.is_at_rest());
         let (command, halt) = (outcome.clone().unwrap_or_default(), outcome.err());
+        if halt.is_some() {
+            self.traffic.passage = None;
+        }
         self.halt = if self.is_enabled { halt } else { Some(StopCause::Disabled) };
         tick.beacon = Some(self.announce(now, !command.is_zero() || tick.goal.is_some()));
         let is_leased = self.team.allows_driving(now, &self.params);
@@ -180,13 +183,13 @@ impl Agent {
         Tick { command: self.command, goal: if is_leased { tick.goal } else { None }, ..tick }
     }
 
-    /// Team, estimate, plan, follow, filter. What is to be solved or sent goes into `tick`.
+    /// Team, estimate, goal, traffic, follow, filter. What is to be solved or sent goes into `tick`.
     fn decide(
         &mut self,
         now: Time,
         elapsed: f64,
         model: MotionModel,
-        follower: impl FnOnce(&Constraints, Option<&Goal>) -> Twist,
+        follower: impl FnOnce(&Constraints, Option<Heading>) -> Twist,
         tick: &mut Tick,
     ) -> Result<Twist, StopCause> {
         self.follow_poses(now, &model);
@@ -198,13 +201,41 @@ impl Agent {
             return Err(StopCause::PlanFailed(failure.to_string()));
         }
         self.planning.carry_along(now);
-        let goal = self.planning.pursue(&scene, elapsed / model.manoeuvre_time());
+        // A wait counts against the robot only if the one that it waits for is held up too.
+        let is_queuing = matches!(self.traffic.awaited, Some((_, false)));
+        self.planning.pursue(scene.situation(), elapsed / model.manoeuvre_time(), is_queuing);
         if self.params.output == Output::Goal {
             tick.goal = self.planning.destination();
             return Ok(Twist::default());
         }
+        let heading = self.take_turns(now, &scene);
         let constraints = Constraints::new(model, scene.state, &scene.hazards, scene.blind);
-        Ok(filter(&constraints, follower(&constraints, goal)))
+        Ok(filter(&constraints, follower(&constraints, heading)))
+    }
+
+    /// How the traffic lets the robot drive towards its goal, or has it make way.
+    fn take_turns(&mut self, now: Time, scene: &Scene) -> Option<Heading> {
+        let (params, goal) = (&*self.params, self.planning.goal()?);
+        let (here, limits) = (scene.state.pose.position, Limits::of(params));
+        let pursued = (!self.planning.rests()).then_some(goal);
+        let heading = if params.safety_radius == 0.0 {
+            // Points are in nobody's way.
+            pursued.map(|goal| goal.heading(here))
+        } else {
+            let road = Road {
+                name: &self.name,
+                here,
+                clearance: limits.clearance(&limits),
+                resolution: scene.resolution,
+                walls: scene.target.walls(),
+                roadmap: goal.roadmap.as_deref(),
+                neighbours: &self.team.neighbours(now, params),
+            };
+            self.traffic.direct(&road, pursued, self.planning.is_held_up())
+        };
+        let awaited = self.traffic.awaited.map(|it| it.0);
+        self.obstacle = goal.shut_at.or(awaited).or_else(|| scene.obstacle(heading?.leg.corner));
+        heading
     }
 
     /// Takes in the new poses: this robot's own, and those that refresh the team's table.
@@ -266,8 +297,9 @@ impl Agent {
             uncertainty: evidence.uncertainty(),
             doubt: evidence.doubt().map(|_| evidence.error()),
             serves: params.duty != Duty::Standby && idle <= self.team.patience(params),
-            drives: is_driven || (is_able && !self.planning.progress.state().is_at_rest()),
+            drives: is_driven || (is_able && !self.planning.rests()),
             passing: self.lidar.passing(&self.reckoning, params),
+            passage: self.traffic.passage.clone(),
         };
         self.team.announce(now, report, params)
     }
@@ -299,7 +331,7 @@ impl Agent {
         }
         let sharers = self.team.sharers(now, scene.state.pose.position, noise, params);
         let occasion = self.planning.due(now, &sharers, &scene.clutter, noise, params)?;
-        Some(self.planning.ask(now, scene, params, sharers, occasion))
+        Some(self.planning.ask(now, (&scene.target, &scene.clutter), params, sharers, occasion))
     }
 
     /// After a jump back, as when a simulation restarts, no stamp or place can be trusted.
@@ -317,6 +349,7 @@ impl Agent {
         self.reckoning.restart();
         self.lidar = Lidar::default();
         self.planning.discard();
+        self.traffic = Traffic::default();
     }
 
     fn retarget(&mut self, now: Time, target: Arc<Target>) {
@@ -335,8 +368,7 @@ impl Agent {
             }
             _ => {}
         }
-        self.planning.outdate();
-        self.planning.drift.note_target(now);
+        self.planning.retarget(now);
         self.target = Some(target);
     }
 
@@ -346,17 +378,15 @@ impl Agent {
         (params.output, params.scan_topic) = (self.params.output, self.params.scan_topic.clone());
         if params != *self.params && params.check().is_ok() {
             self.params = Arc::new(params);
-            self.planning.outdate();
+            self.planning.retune();
         }
     }
 
     /// What the robot is doing, as of the last tick.
     pub fn state(&self) -> State {
-        match self.planning.progress.state() {
+        match self.planning.state() {
             _ if self.halt.is_some() => State::Stopped,
-            State::Stuck => State::Stuck,
-            _ if !self.command.is_zero() || self.planning.is_provisional() => State::Moving,
-            _ if self.planning.step().is_some_and(|step| step.goal.is_shut_in) => State::Stuck,
+            state if state.is_at_rest() && !self.command.is_zero() => State::Moving,
             state => state,
         }
     }
@@ -364,6 +394,25 @@ impl Agent {
     /// Why it is stopped or stuck.
     pub fn stop(&self) -> Option<StopCause> {
         self.halt.clone().or((self.state() == State::Stuck).then_some(StopCause::Stuck))
+    }
+
+    /// Its state, goal and part in the traffic, for a trace.
+    #[doc(hidden)]
+    pub fn doing(&self) -> String {
+        let goal = self.planning.goal().map(|goal| goal.aim.coords.data.0[0]);
+        format!("{} {} {goal:.2?} {:.2?}", self.state(), self.planning.is_regrouping(), self.traffic)
+    }
+
+    /// What is in the way of a robot that is stuck, and where.
+    fn obstruction(&self) -> Option<String> {
+        let at = self.obstacle.filter(|_| self.state() == State::Stuck)?;
+        let is_wall = |it: &Target| it.floor_plan.iter().any(|plan| plan.is_near_wall(at, 0.05));
+        let what = match self.team.name_at(at, &self.params) {
+            Some(name) => format!("'{name}'"),
+            None if self.target.as_deref().is_some_and(is_wall) => "a wall".into(),
+            None => "an obstacle".into(),
+        };
+        Some(format!("{what} is in the way at ({:.1}, {:.1})", at.x, at.y))
     }
 
     /// Any robot's last usable pose as of the last tick, in the target's frame.
@@ -379,7 +428,7 @@ impl Agent {
 
     /// The whole account, at a cost that follows the fleet's size.
     pub fn status(&self) -> Status {
-        let plan = self.planning.step().map(|step| &step.plan);
+        let plan = self.planning.plan();
         let (now, params) = (self.clock, &*self.params);
         let mut missing = self.team.missing(now, params);
         for (robot, cause) in &mut missing {
@@ -396,7 +445,9 @@ impl Agent {
             duty: params.duty,
             share: self.team.share(now, params),
             missing,
-            warnings: self.poses.hints(now, params).chain(self.team.warning(now, params)).collect(),
+            warnings: (self.obstruction().into_iter().chain(self.poses.hints(now, params)))
+                .chain(self.team.warning(now, params))
+                .collect(),
             is_regrouping: self.planning.is_regrouping(),
             goal: plan.map(|plan| plan.next),
             cell: plan.map(|plan| plan.cell.clone()).unwrap_or_default(),

@@ -1,13 +1,7 @@
 //! One robot's decisions. It does no I/O and reads no clock: events go in, commands come out.
 
 mod control;
-mod destination;
-mod drift;
 mod event;
-mod planning;
-mod progress;
-mod request;
-mod route;
 mod scene;
 mod status;
 #[cfg(test)]
@@ -15,10 +9,10 @@ mod tests;
 
 pub use control::{Agent, Tick};
 pub use event::Event;
-pub use request::{PlanRequest, PlanResult};
-pub use status::{State, Status};
+pub use status::Status;
 
 pub use crate::estimate::{Scan, bare};
+pub use crate::goal::{PlanRequest, PlanResult, State};
 pub use crate::stop::StopCause;
 pub use crate::team::Beacon;
 pub use crate::time::{Time, nanoseconds, seconds};

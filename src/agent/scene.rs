@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::route::Clutter;
 use crate::density::{Point, Vector};
 use crate::estimate::{Context, Lidar};
+use crate::goal::{Clutter, Situation};
 use crate::motion::{BaseState, Hazard, MotionModel};
 use crate::params::Output;
 use crate::target::Target;
@@ -14,6 +14,9 @@ const NOISE_BOUND: f64 = 0.5;
 
 /// The metres from its goal at which a navigator may stop. Nav2's default is 0.25.
 const NAVIGATOR_TOLERANCE: f64 = 0.3;
+
+/// Something that leaves fewer metres than this may be what holds a robot up.
+const IN_THE_WAY: f64 = 0.3;
 
 pub struct Scene {
     pub target: Arc<Target>,
@@ -56,5 +59,18 @@ impl Scene {
         };
         let clutter = Clutter { wrecks, things: lidar.things(model, params) };
         Some(Self { target, state, resolution, hazards, blind: lidar.blind(), clutter })
+    }
+
+    pub fn situation(&self) -> Situation<'_> {
+        let here = self.state.pose.position;
+        Situation { here, hazards: &self.hazards, resolution: self.resolution }
+    }
+
+    /// The nearest point of whatever holds up a drive towards `corner`.
+    pub fn obstacle(&self, corner: Point) -> Option<Point> {
+        let here = self.state.pose.position;
+        let near = self.hazards.iter().map(|hazard| hazard.room_from(here));
+        let ahead = near.filter(|it| it.0 < IN_THE_WAY && (it.1 - here).dot(&(corner - here)) > 0.0);
+        Some(ahead.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 }

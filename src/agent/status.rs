@@ -1,45 +1,9 @@
 //! What an agent says about itself.
 
-use std::fmt;
-
 use crate::density::{Point, Polygon, Pose};
+use crate::goal::State;
 use crate::params::Duty;
 use crate::stop::StopCause;
-
-/// What a robot is doing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum State {
-    /// Held still, for a [`StopCause`].
-    Stopped,
-    /// On its way, or briefly waiting for a plan or a teammate.
-    Moving,
-    /// At rest at its goal.
-    Settled,
-    /// At rest, as near as it can get to a goal where a teammate stands.
-    Crowded,
-    /// Its goal is free, but it is getting no nearer. It keeps trying.
-    Stuck,
-}
-
-impl State {
-    /// Whether the robot has done all it can: [`Self::Settled`] or [`Self::Crowded`].
-    pub fn is_at_rest(self) -> bool {
-        matches!(self, Self::Settled | Self::Crowded)
-    }
-}
-
-impl fmt::Display for State {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Self::Stopped => "stopped",
-            Self::Moving => "moving",
-            Self::Settled => "settled",
-            Self::Crowded => "crowded",
-            Self::Stuck => "stuck",
-        })
-    }
-}
 
 /// An agent's account of its last tick.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,7 +29,7 @@ pub struct Status {
     pub duty: Duty,
     /// Its share of the target, from 0 to 1.
     pub share: f64,
-    /// Lines for users on clocks, transforms and teammates' parameters that are amiss.
+    /// Lines for users on what is in the way, and on clocks, transforms and parameters that are amiss.
     pub warnings: Vec<String>,
     /// Whether the fleet is leaving a poor local minimum for a better one.
     pub is_regrouping: bool,

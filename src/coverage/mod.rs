@@ -8,6 +8,7 @@ mod flow;
 mod functional;
 mod kernel;
 mod objective;
+mod place;
 mod planner;
 mod problem;
 mod proximal;

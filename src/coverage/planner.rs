@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::capacities::Capacities;
 use super::fixed_point::{Effort, Minimum};
 use super::objective::without_kernels;
+use super::place::place;
 use super::problem::Problem;
 use super::proximal::{frozen_step, gradient_step, proximal_step, tau};
 use super::regroup::{Advice, Lead, Occasion, Regrouping};
@@ -22,10 +23,6 @@ const PLAN_BUDGET: usize = 20;
 
 /// The same among walls, where each costs more and the goal is only as exact as the grid.
 const WALLED_PLAN_BUDGET: usize = 3;
-
-/// Among walls, a first pass is not refined if it is more than this many seconds' drive away. Only
-/// its direction counts until the next plan, and so long a jump would cost a cold solve.
-const WALLED_HORIZON: f64 = 4.0;
 
 /// The share of its length to which an agent solves its step. No base drives more exactly.
 const DRIVING_PRECISION: f64 = 0.02;
@@ -49,8 +46,8 @@ pub struct Plan {
     pub cell: Vec<Polygon>,
     /// The share of the target that no robot can reach.
     pub unreachable: f64,
-    /// Where the robot's gradient would lead it if paths were straight, or else its new place.
-    pub(crate) pull: Point,
+    /// Where its steps lead if it keeps its cell, or while it regroups its new place.
+    pub(crate) place: Point,
     /// Whether the robots are still farther from their cells than those are wide.
     pub(crate) is_under_way: bool,
 }
@@ -173,7 +170,7 @@ impl<F: Functional> Planner<F> {
         }
         let problem = self.problem(target, params, positions);
         let now = self.evaluate(target, params, positions)?;
-        let next = self.proximal_point(&problem, robot, &now, 0.0)?;
+        let next = self.proximal_point(&problem, robot, &now, 0.0, f64::INFINITY)?;
         Ok(self.describe(robot, &now, next, now.robots[robot].pull(positions[robot])))
     }
 
@@ -193,14 +190,15 @@ impl<F: Functional> Planner<F> {
         self.regrouping = Regrouping::renew(self.regrouping.take(), &self.here, &problem, occasion);
         let advise = |it: &mut Regrouping<F>| it.advise(&problem, &now, robot, occasion);
         let (advice, lead) = self.regrouping.as_mut().map_or((Advice::Descend, None), advise);
-        let (next, pull) = match lead {
+        let (next, place) = match lead {
             Some(Lead { next, place }) => (next, place),
-            None => (
-                self.proximal_point(&problem, robot, &now, DRIVING_PRECISION)?,
-                now.robots[robot].pull(positions[robot]),
-            ),
+            None => {
+                let reach = problem.smooth_within(robot);
+                let next = self.proximal_point(&problem, robot, &now, DRIVING_PRECISION, reach)?;
+                (next, place(&problem, &now, robot))
+            }
         };
-        Ok((self.describe(robot, &now, next, pull), advice))
+        Ok((self.describe(robot, &now, next, place), advice))
     }
 
     /// Among walls, kernels are left out while the fleet is under way. They hardly turn so long a
@@ -218,21 +216,23 @@ impl<F: Functional> Planner<F> {
         Ok(now)
     }
 
+    /// The first pass, which descends at any length, stands for a step that is longer than `reach`.
     fn proximal_point(
         &mut self,
         problem: &Problem,
         robot: usize,
         now: &Evaluation,
         precision: f64,
+        reach: f64,
     ) -> Result<Point, SolveError> {
         let first_pass = explicit_step(problem, robot, now);
         let Some(movers) = movers(problem, robot) else { return Ok(first_pass) };
-        let reach = WALLED_HORIZON * problem.params.drive_max_speed;
         let length = (first_pass - problem.positions[robot]).norm();
         let last = self.ahead.take();
         let budget = match self.floor_plan {
+            _ if length > reach => return Ok(first_pass),
             None => PLAN_BUDGET,
-            Some(_) if length > reach || now.is_under_way() => return Ok(first_pass),
+            Some(_) if now.is_under_way() => return Ok(first_pass),
             Some(_) => WALLED_PLAN_BUDGET,
         };
         let (mut ahead, hint) = last.unwrap_or_else(|| (self.here.clone(), Vector::zeros()));
@@ -241,10 +241,10 @@ impl<F: Functional> Planner<F> {
         let next = minimum.points[robot - movers.start];
         let hint = if movers.len() == 1 { next - first_pass } else { Vector::zeros() };
         self.ahead = Some((ahead, hint));
-        Ok(next)
+        Ok(if (next - problem.positions[robot]).norm() > reach { first_pass } else { next })
     }
 
-    fn describe(&self, robot: usize, now: &Evaluation, next: Point, pull: Point) -> Plan {
+    fn describe(&self, robot: usize, now: &Evaluation, next: Point, place: Point) -> Plan {
         Plan {
             next,
             centroid: now.robots[robot].centroid,
@@ -252,7 +252,7 @@ impl<F: Functional> Planner<F> {
             mass_error: now.mass_error,
             cell: self.here.cell(robot),
             unreachable: now.unreachable,
-            pull,
+            place,
             is_under_way: now.is_under_way(),
         }
     }

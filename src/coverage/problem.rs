@@ -4,7 +4,7 @@ use super::capacities::Capacities;
 use super::domain::Domain;
 use crate::density::{Density, Point};
 use crate::floor::FloorPlan;
-use crate::params::{Objective, Params};
+use crate::params::{Objective, Params, Scheme};
 
 /// One step's data.
 pub struct Problem<'a> {
@@ -37,6 +37,17 @@ impl<'a> Problem<'a> {
             Domain::Open { .. } => 2e-5 * radius,
         };
         Self { target, params, positions, capacities, domain, tolerance }
+    }
+
+    /// How far a robot may step alone while the objective stays smooth: halfway to the nearest other.
+    ///
+    /// Past that, cells change hands. Each robot of a pack would then claim the same far cell.
+    pub fn smooth_within(&self, robot: usize) -> f64 {
+        if self.params.proximal_scheme == Scheme::Joint {
+            return f64::INFINITY;
+        }
+        let others = self.positions.iter().enumerate().filter(|(other, _)| *other != robot);
+        others.map(|(_, it)| (it - self.positions[robot]).norm() / 2.0).fold(f64::INFINITY, f64::min)
     }
 
     /// Whether another robot stands too near for a solved step to tell the two apart.

@@ -9,9 +9,11 @@ mod roadmap;
 #[cfg(test)]
 mod tests;
 mod walls;
+mod way;
 
 pub use edge::Edge;
 pub use paths::{Guide, Leg, Paths};
 pub use plan::FloorPlan;
 pub use roadmap::Roadmap;
 pub use walls::Walls;
+pub use way::Way;

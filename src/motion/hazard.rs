@@ -74,7 +74,7 @@ impl Hazard {
         let fastest = (speed + theirs.acceleration * silence).min(theirs.max_speed);
         let longer_stop = (fastest.powi(2) - velocity.norm_squared()) / (2.0 * theirs.acceleration);
         let reach = seen.reach.unwrap_or(fastest * silence + longer_stop.max(0.0));
-        let bodies = params.safety_radius + theirs.radius + params.safety_margin.max(theirs.margin);
+        let bodies = Limits::of(params).clearance(&theirs);
         Self {
             shape: Edge([seen.position + velocity * silence; 2]),
             velocity,
@@ -136,8 +136,14 @@ impl Hazard {
         super::model::braking(self.velocity, self.deceleration, seconds)
     }
 
-    /// Whether it is a teammate that leaves no room for another body at `place`.
-    pub fn occupies(&self, place: Point) -> bool {
-        self.sees.is_some() && (self.shape.0[0] - place).norm() < 1.5 * self.clearance
+    /// If it is a teammate, its centre and the distance to keep from it.
+    pub fn body(&self) -> Option<(Point, f64)> {
+        self.sees.map(|_| (self.shape.0[0], self.clearance))
+    }
+
+    /// The metres that a robot at `here` has to spare, and the hazard's nearest point.
+    pub fn room_from(&self, here: Point) -> (f64, Point) {
+        let nearest = self.shape.nearest(here);
+        ((nearest - here).norm() - self.clearance, nearest)
     }
 }

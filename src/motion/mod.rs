@@ -7,12 +7,14 @@
 mod constraints;
 mod filter;
 mod follower;
+mod goal;
 mod hazard;
 mod model;
 mod steering;
 
 pub use constraints::Constraints;
 pub use filter::filter;
-pub use follower::{Goal, follow};
+pub use follower::follow;
+pub use goal::{Goal, Heading};
 pub use hazard::{Hazard, Particle, Roaming, Teammate};
 pub use model::{BaseState, MotionModel, Twist};

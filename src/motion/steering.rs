@@ -24,6 +24,7 @@ pub(super) struct Course {
     pub wish: Vector,
     /// The length of the route.
     pub distance: f64,
+    pub is_retreat: bool,
 }
 
 pub(super) fn steer(constraints: &Constraints, course: Course) -> Twist {
@@ -36,7 +37,7 @@ pub(super) fn steer(constraints: &Constraints, course: Course) -> Twist {
         _ => REVERSING,
     };
     let is_brief = course.distance < reversing || course.velocity.dot(&course.wish) < 0.0;
-    let is_brief = is_brief && constraints.sees(-Vector::x());
+    let is_brief = (is_brief || course.is_retreat) && constraints.sees(-Vector::x());
     // The turn that brings the nose onto the course, or else the tail.
     let error = if is_brief && local.x < 0.0 { wrap_angle(bearing + PI) } else { bearing };
     match model.drive {

@@ -53,6 +53,11 @@ impl Limits {
         })
     }
 
+    /// The distance that the centres of two robots keep.
+    pub fn clearance(&self, other: &Self) -> f64 {
+        self.radius + other.radius + self.margin.max(other.margin)
+    }
+
     /// The longest silence in seconds that is no fault.
     pub fn gap(&self) -> f64 {
         self.timeout + self.period

@@ -6,17 +6,19 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
+use super::Junction;
 use crate::density::{Grid, GridError, Layout, Point, Pose};
 use crate::floor::FloorPlan;
+use crate::params::Params;
 use crate::target::Target;
 
 /// Pixels along a side of an open map.
 const PIXELS: usize = 64;
 
 /// The side of a floor plan's pixel in metres.
-const FLOOR_PIXEL: f64 = 0.05;
+pub(super) const FLOOR_PIXEL: f64 = 0.05;
 
-/// What makes a run hard. Every run starts packed.
+/// What makes a run hard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Challenge {
     /// Three broad Gaussians over a floor.
@@ -29,22 +31,27 @@ pub enum Challenge {
     Door,
     /// The same, with a target that jumps from one room to the other.
     DoorJump,
+    Traffic(Junction),
 }
 
 /// A first target, and the second at which it gives way to the last.
 pub struct Course {
     pub first: Arc<Target>,
     pub jump: Option<(Arc<Target>, f64)>,
+    /// By default the fleet starts packed, and its robots are alike.
+    pub starts: Option<Vec<Pose>>,
+    pub capacities: Vec<f64>,
 }
 
 impl Challenge {
     /// The map, or each room, is a square that grows with the fleet.
-    pub fn course(self, robots: usize, seed: u64) -> Result<Course, GridError> {
+    pub fn course(self, robots: usize, params: &Params, seed: u64) -> Result<Course, GridError> {
         let mut random = Pcg64Mcg::seed_from_u64(seed.rotate_left(32) ^ 1);
         let side = 1.5 + (robots as f64).sqrt();
-        let steady = |first| Course { first, jump: None };
-        let jumping = |first, last, time| Course { first, jump: Some((last, time)) };
+        let steady = |first| Course { first, jump: None, starts: None, capacities: vec![1.0; robots] };
+        let jumping = |first, last, time| Course { jump: Some((last, time)), ..steady(first) };
         Ok(match self {
+            Self::Traffic(junction) => junction.course(robots, params, seed)?,
             Self::Spread => {
                 let hills = [(); 3].map(|()| gaussian(&mut random, 0.1..0.25));
                 let sum = |at| hills.iter().map(|hill| hill(at)).sum::<f64>();
@@ -76,7 +83,7 @@ fn gaussian(random: &mut Pcg64Mcg, widths: Range<f64>) -> impl Fn(Point) -> f64 
 }
 
 /// A grid of values from 0 to 1, given at each pixel's centre in pixel units.
-fn draw(layout: Layout, shape: impl Fn(Point) -> f64) -> Result<Grid, GridError> {
+pub(super) fn draw(layout: Layout, shape: impl Fn(Point) -> f64) -> Result<Grid, GridError> {
     let centre = |i| Point::new((i % layout.width) as f64 + 0.5, (i / layout.width) as f64 + 0.5);
     let value = |i| (100.0 * shape(centre(i)).min(1.0)).round() as i8;
     Grid::new(layout, (0..layout.width * layout.height).map(value).collect())

@@ -113,7 +113,7 @@ impl Churn {
     pub fn run(&self) -> Result<Recovery, Failure> {
         let (founders, count) = (self.robots.0, self.robots.0 + self.robots.1);
         // With room for the ground that the dead keep.
-        let course = self.challenge.course(2 * count + 4, self.seed)?;
+        let course = self.challenge.course(2 * count + 4, &self.params, self.seed)?;
         let starts = start_poses(&course.first, count, &self.params, self.seed)?;
         let robots = Vec::from_iter((0..).map(|i| format!("r{i}")).zip(starts));
         let (mut target, mut jump) = (course.first, course.jump);

@@ -68,7 +68,7 @@ impl Drill {
     }
 
     pub fn run(&self) -> Result<Verdict, Box<dyn std::error::Error + Send + Sync>> {
-        let target = self.challenge.course(self.robots, self.seed)?.first;
+        let target = self.challenge.course(self.robots, &self.params, self.seed)?.first;
         let starts = start_poses(&target, self.robots, &self.params, self.seed)?;
         let robots: Vec<_> = (0..).map(|i| format!("r{i}")).zip(starts).collect();
         let mut fleet = Simulation::new(target, &robots, &self.params, self.seed)?;

@@ -42,7 +42,7 @@ impl Medley {
     pub fn run(&self) -> Result<Contacts, Box<dyn std::error::Error + Send + Sync>> {
         let challenge = [Challenge::Peak, Challenge::Jump][(self.seed % 2) as usize];
         // A map for more robots than these, which are large.
-        let course = challenge.course(5 * self.each.len(), self.seed)?;
+        let course = challenge.course(5 * self.each.len(), &self.each[0], self.seed)?;
         let largest = Params { safety_radius: 0.5, ..self.each[0].clone() };
         let starts = start_poses(&course.first, self.each.len(), &largest, self.seed)?;
         let robots: Vec<_> = (0..).map(|i| format!("r{i}")).zip(starts).collect();

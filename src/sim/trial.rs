@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::challenge::Course;
-use super::{Challenge, Simulation, start_poses};
+use super::{Challenge, Junction, Simulation, start_poses};
 use crate::agent::{Event, State, StopCause};
 use crate::coverage::Planner;
 use crate::density::{Point, min_separation};
@@ -16,6 +16,9 @@ const REST: f64 = 20.0;
 
 /// Seconds after which a fleet that is not at rest has failed.
 const TIME_LIMIT: f64 = 600.0;
+
+/// A settled robot's steps lead no farther than its own width and this many metres.
+const FALSE_REST: f64 = 0.3;
 
 const DRIVES: [DriveModel; 3] =
     [DriveModel::Differential, DriveModel::Holonomic, DriveModel::Ackermann];
@@ -43,6 +46,8 @@ pub struct Outcome {
     /// When the last robot stopped, if all then stayed at rest and none was stuck.
     pub rest_time: Option<f64>,
     pub stuck: usize,
+    /// The robots that say `settled`, though their own steps lead elsewhere.
+    pub falsely_settled: usize,
     /// Whether a robot ever stopped for want of belief in its poses.
     pub has_alarm: bool,
     /// The final objective over that of `ideal` robots.
@@ -104,16 +109,45 @@ impl Trial {
         Self { seed, robots, challenge, params }
     }
 
+    /// A run through narrow places. A third have default parameters, but for the robots' build.
+    pub fn in_traffic(seed: u64) -> Self {
+        let mut random = Pcg64Mcg::seed_from_u64(seed);
+        let robots = (2.0 * 15_f64.powf(random.random::<f64>().powi(2))).round() as usize;
+        let mut params = any_base(&mut random);
+        params.safety_radius = random.random_range(0.1..0.45);
+        if random.random() {
+            params = with_faults(params);
+        }
+        if !seed.is_multiple_of(3) {
+            (params.objective, params.proximal_scheme) = (Objective::Balanced, Scheme::Frozen);
+        }
+        let challenge = Challenge::Traffic(Junction::ALL[(seed % 5) as usize]);
+        Self { seed, robots, challenge, params }
+    }
+
     /// Runs the fleet until it rests, and `ideal` robots from the same start.
     pub fn run(&self) -> Result<Outcome, Failure> {
-        let Course { first, mut jump } = self.challenge.course(self.robots, self.seed)?;
-        let starts = start_poses(&first, self.robots, &self.params, self.seed)?;
+        self.watch(|_| {})
+    }
+
+    /// The same, showing the fleet after each period.
+    pub fn watch(&self, mut show: impl FnMut(&Simulation)) -> Result<Outcome, Failure> {
+        let Course { first, mut jump, starts, capacities } =
+            self.challenge.course(self.robots, &self.params, self.seed)?;
+        let packed = || start_poses(&first, self.robots, &self.params, self.seed);
+        let starts = starts.map_or_else(packed, Ok)?;
         let robots: Vec<_> = (1..).map(|i| format!("robot{i}")).zip(starts).collect();
-        let mut fleet = Simulation::new(first.clone(), &robots, &self.params, self.seed)?;
+        let own = |&capacity: &f64| Params { capacity, ..self.params.clone() };
+        let each = Vec::from_iter(capacities.iter().map(own));
+        let mut fleet = Simulation::mixed(first.clone(), &robots, &Vec::from_iter(&each), self.seed)?;
+        let planner = |target: &Target| {
+            let mut planner = planner(target);
+            planner.set_capacities(&capacities).map(|()| planner)
+        };
         let (last, mut busy_until) = jump.clone().unwrap_or((first.clone(), 0.0));
-        let mut ideal = self.ideal(&first, fleet.positions())?;
+        let mut ideal = self.ideal(planner(&first)?, &first, fleet.positions())?;
         if jump.is_some() {
-            ideal = self.ideal(&last, ideal)?;
+            ideal = self.ideal(planner(&last)?, &last, ideal)?;
         }
 
         let (mut min_clearance, mut moved_at, mut has_alarm) = (f64::INFINITY, 0.0, false);
@@ -122,6 +156,7 @@ impl Trial {
                 fleet.broadcast(Event::Target(target));
             }
             fleet.step(&mut ());
+            show(&fleet);
             for (body, agent) in fleet.world().bodies().zip(fleet.agents()) {
                 min_clearance = min_clearance.min(clearance(&last, body.pose.position));
                 has_alarm |= is_alarm(&agent.stop());
@@ -137,9 +172,9 @@ impl Trial {
         }
 
         let objective = |positions: &[Point]| -> Result<f64, Failure> {
-            Ok(planner(&last).evaluate(&last.density, &self.params, positions)?.objective)
+            Ok(planner(&last)?.evaluate(&last.density, &self.params, positions)?.objective)
         };
-        let continued = self.ideal(&last, fleet.positions())?;
+        let continued = self.ideal(planner(&last)?, &last, fleet.positions())?;
         Ok(Outcome {
             contacts: fleet.world().contacts().total(),
             min_separation: fleet.world().min_separation(),
@@ -147,6 +182,7 @@ impl Trial {
             has_alarm,
             rest_time: (busy_until + REST <= TIME_LIMIT).then_some(moved_at),
             stuck: fleet.agents().filter(|agent| agent.state() == State::Stuck).count(),
+            falsely_settled: self.falsely_settled(planner(&last)?, &last, &fleet)?,
             ratio: objective(&fleet.positions())? / objective(&ideal)?,
             continued_ratio: objective(&continued)? / objective(&ideal)?,
             ideal_separation: min_separation(ideal),
@@ -154,11 +190,33 @@ impl Trial {
         })
     }
 
+    /// Lets each settled robot that is still drawn somewhere step on alone, as a point.
+    fn falsely_settled(
+        &self,
+        mut planner: Planner,
+        target: &Target,
+        fleet: &Simulation,
+    ) -> Result<usize, Failure> {
+        let params = Params { proximal_scheme: Scheme::Frozen, ..self.params.clone() };
+        let (ends, mut count) = (fleet.positions(), 0);
+        let shares = planner.evaluate(&target.density, &params, &ends)?.robots;
+        let least = FALSE_REST + 2.0 * params.safety_radius;
+        for (robot, (agent, share)) in fleet.agents().zip(shares).enumerate() {
+            if agent.state() == State::Settled && share.gradient.norm() > share.curvature * least / 2.0 {
+                let mut points = ends.clone();
+                for _ in 0..20 {
+                    points[robot] = planner.step(&target.density, &params, &points)?[robot];
+                }
+                count += usize::from((points[robot] - ends[robot]).norm() > least);
+            }
+        }
+        Ok(count)
+    }
+
     /// Where points end that step until none moves by 0.2 mm. They take `frozen` steps, which
     /// rest at the same places as the others and need one solve each.
-    fn ideal(&self, target: &Target, mut points: Vec<Point>) -> Result<Vec<Point>, Failure> {
+    fn ideal(&self, mut planner: Planner, target: &Target, mut points: Vec<Point>) -> Result<Vec<Point>, Failure> {
         let params = Params { proximal_scheme: Scheme::Frozen, ..self.params.clone() };
-        let mut planner = planner(target);
         for _ in 0..500 {
             let next = planner.step(&target.density, &params, &points)?;
             let before = std::mem::replace(&mut points, next);

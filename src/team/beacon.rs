@@ -4,6 +4,7 @@ use super::row::Row;
 use crate::density::Point;
 use crate::params::Limits;
 use crate::time::Time;
+use crate::traffic::Passage;
 
 /// The rows of others that a beacon has room for. A larger table is told in turns.
 pub const ROWS: usize = 12;
@@ -26,6 +27,8 @@ pub struct Beacon {
     pub(crate) is_listed: bool,
     /// The nearest things that its lidar sees passing, which its body may hide from others.
     pub(crate) passing: Vec<Point>,
+    /// The stretch of its route that it asks for.
+    pub(crate) passage: Option<Passage>,
     /// How many robots share the target, as far as it knows.
     pub(crate) sharers: usize,
     /// Each row acknowledges that robot's claim. With it goes the robot's echo of the sender's.

@@ -9,9 +9,11 @@ use super::beacon::Beacon;
 use super::name_hash;
 use super::row::{NEVER, Place, Row, Ruling, Verdict};
 use crate::density::{MAX_COORDINATE, Point, Vector};
+use crate::floor::Way;
 use crate::params::Limits;
 use crate::real::Real;
 use crate::time::{Time, between, nanoseconds};
+use crate::traffic::{Need, Passage};
 
 /// Of beacons and orders. Raise it when a field changes its meaning; new fields are skipped.
 /// Those of 0.1 and 0.2 name none, and count as version 1.
@@ -22,6 +24,7 @@ const CENSUS: usize = 5;
 const LEASE: usize = 10;
 
 const RULINGS: [Ruling; 3] = [Ruling::Ousted, Ruling::Retired, Ruling::Removed];
+const NEEDS: [Need; 3] = [Need::Lane, Need::HeldUp, Need::Retreat];
 
 /// Why a message is of no use.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -130,6 +133,7 @@ impl Beacon {
             ("objective", Field::Words(vec![self.objective.clone()])),
             ("listed", Field::Flag(self.is_listed)),
             ("passing", reals(&Vec::from_iter(self.passing.iter().flat_map(|it| [it.x, it.y])))),
+            ("passage", reals(&self.passage.as_ref().map(encode_passage).unwrap_or_default())),
             ("fair_mass", reals(&[1.0 / self.sharers.max(1) as f64])),
             ("names", Field::Words(self.gossip.iter().map(|it| it.0.name.to_string()).collect())),
             ("census", reals(census.as_flattened())),
@@ -195,6 +199,7 @@ impl Fields {
             objective: self.words("objective").concat(),
             is_listed: matches!(self.fields.get("listed"), Some(Field::Flag(true))),
             passing,
+            passage: decode_passage(&self.reals("passage"))?,
             sharers: self.real("fair_mass").map_or(1, |mass| mass.recip().round() as usize),
             gossip: gossip.ok_or(Bad("leases"))?,
         })
@@ -203,6 +208,23 @@ impl Fields {
 
 fn is_bounded(vector: Vector) -> bool {
     vector.iter().all(|metres| metres.abs() <= 4.0 * MAX_COORDINATE)
+}
+
+fn encode_passage(Passage { need, way, ahead, front }: &Passage) -> Vec<f64> {
+    let corners = way.0.iter().flat_map(|it| [it.x, it.y]);
+    [f64::from(*need as u8), *ahead, *front].into_iter().chain(corners).collect()
+}
+
+fn decode_passage(numbers: &[f64]) -> Result<Option<Passage>, Unreadable> {
+    let Some((&[need, ahead, front], corners)) = numbers.split_first_chunk() else { return Ok(None) };
+    let way = Way(corners.as_chunks().0.iter().map(|&it| it.into()).collect());
+    let is_possible = !way.0.is_empty()
+        && way.0.iter().all(|point| is_bounded(point.coords))
+        && is_bounded(Vector::new(ahead, front));
+    match NEEDS.get(need as usize) {
+        Some(&need) if is_possible => Ok(Some(Passage { need, way, ahead, front })),
+        _ => Err(Unreadable::Field("passage")),
+    }
 }
 
 /// Times go as seconds before `now`. What is not there is NaN, or infinitely old.

@@ -9,6 +9,7 @@ use super::{Team, name_hash};
 use crate::density::{Point, Vector};
 use crate::params::{Limits, Params};
 use crate::time::{Time, between};
+use crate::traffic::Passage;
 
 /// What a robot has to say of itself at one tick.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +23,7 @@ pub struct Report {
     /// Whether it would drive if it had a lease.
     pub drives: bool,
     pub passing: Vec<Point>,
+    pub passage: Option<Passage>,
 }
 
 impl Team {
@@ -144,7 +146,7 @@ impl Team {
         if let Some(beacon) = self.sent.clone().filter(|it| it.sender.stamp >= now) {
             return beacon;
         }
-        let Report { position, uncertainty, doubt, serves, drives, passing } = report;
+        let Report { position, uncertainty, doubt, serves, drives, passing, passage } = report;
         let position = if self.is_removed { None } else { position };
         let reach = self.lease.claim(now, position, drives, params);
         self.renew(params);
@@ -168,6 +170,7 @@ impl Team {
             objective: params.objective.to_string(),
             is_listed: self.is_listed,
             passing,
+            passage,
             sharers: 1 + self.peers.iter().filter(|it| self.shares(it, now, params)).count(),
             gossip: self.next_rows(now, params),
         };

@@ -10,6 +10,7 @@ use crate::motion::Teammate;
 use crate::params::{Limits, Params};
 use crate::stop::StopCause;
 use crate::time::{Time, between};
+use crate::traffic::Neighbour;
 
 /// The robots that share the target.
 #[derive(Clone, Debug, Default)]
@@ -97,6 +98,28 @@ impl Team {
             }
         }
         points
+    }
+
+    /// The teammates that are heard, with what they ask of the traffic.
+    pub fn neighbours(&self, now: Time, params: &Params) -> Vec<Neighbour<'_>> {
+        let neighbours = self.peers.iter().filter_map(|peer| {
+            let (beacon, limits) = (peer.recent_beacon(now, params)?, peer.limits(params));
+            Some(Neighbour {
+                name: &peer.row.name,
+                position: beacon.sender.place?.position,
+                clearance: Limits::of(params).clearance(&limits),
+                passage: beacon.passage.as_ref(),
+            })
+        });
+        neighbours.collect()
+    }
+
+    /// The robot that stands at `point`, if any.
+    pub fn name_at(&self, point: Point, params: &Params) -> Option<&str> {
+        let is_there = |peer: &&Peer| {
+            peer.track.is_some_and(|it| (it.position - point).norm() <= peer.limits(params).radius)
+        };
+        Some(&self.peers.iter().find(is_there)?.row.name)
     }
 
     pub fn position_of(&self, robot: &str) -> Option<Point> {

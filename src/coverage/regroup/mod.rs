@@ -28,7 +28,11 @@ use crate::params::Objective;
 /// Objectives that differ by less than this factor are as good as each other.
 const ALIKE: f64 = 1.02;
 
-/// So are capacities that differ by less than this one. A draining battery then costs few searches.
+/// A further gain must make up for the drive within this many seconds. A robot on its way is taken
+/// to serve half as well.
+const PAYBACK: f64 = 600.0;
+
+/// Capacities are alike within this factor. A draining battery then costs few searches.
 const LIKE_CAPACITY: f64 = 1.05;
 
 /// The fleet's own descent is forecast for this many steps. One that needs more is on a plateau,
@@ -64,13 +68,14 @@ pub enum Advice {
     Searching,
     /// The same, but the fleet will regroup if it stalls here.
     Unfinished,
-    /// The way to a new place. All robots together have `remaining` metres to go.
-    Regroup { remaining: f64 },
+    /// The way to a new place. All robots together have `remaining` metres to go, and none more
+    /// than `longest`.
+    Regroup { remaining: f64, longest: f64 },
 }
 
 impl Advice {
     pub fn remaining(&self) -> Option<f64> {
-        if let Self::Regroup { remaining } = self { Some(*remaining) } else { None }
+        if let Self::Regroup { remaining, .. } = self { Some(*remaining) } else { None }
     }
 }
 
@@ -108,8 +113,16 @@ struct Found {
     forecast_at: f64,
     forecast: Option<Descent>,
     is_going: bool,
-    /// The fleet regroups once under way and once at a stand, so that it rests in the end.
-    has_gone: [bool; 2],
+    tried: Attempt,
+}
+
+/// A fleet regroups once under way and once at a stand, so that it rests in the end. Only success
+/// earns it more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Attempt {
+    None,
+    UnderWay,
+    AtAStand,
 }
 
 impl<F: Functional> Regrouping<F> {
@@ -179,8 +192,30 @@ impl<F: Functional> Regrouping<F> {
 
 impl Found {
     fn new(best: Arrangement, rough: f64) -> Self {
-        let (forecast_at, has_gone) = (f64::INFINITY, [false; 2]);
-        Self { best, rough, forecast_at, forecast: None, is_going: false, has_gone }
+        let (forecast_at, tried) = (f64::INFINITY, Attempt::None);
+        Self { best, rough, forecast_at, forecast: None, is_going: false, tried }
+    }
+
+    /// The metres within which a robot is at its place.
+    fn near(&self, Problem { params, .. }: &Problem) -> f64 {
+        (THERE * self.best.objective.powf(1.0 / params.cost_exponent)).max(params.safety_radius)
+    }
+
+    /// Whether each place has its robot.
+    fn is_reached(&self, problem: &Problem) -> bool {
+        let (near, share) = (self.near(problem), |robot| problem.capacities.of(robot));
+        self.best.places.iter().enumerate().all(|(own, place)| {
+            (problem.positions.iter().enumerate())
+                .any(|(robot, at)| (at - place).norm() <= near && are_alike(share(robot), share(own)))
+        })
+    }
+
+    /// Whether to go to the arrangement rather than to `ends`, whose objective is `ratio` times its.
+    fn pays(&self, problem: &Problem, ends: &[Point], ratio: f64) -> bool {
+        let there: f64 = assign(problem, &self.best.places).iter().map(|way| way.1).sum();
+        let ways = problem.positions.iter().zip(ends).map(|(&at, &to)| problem.domain.distance(at, to));
+        let further = (there - ways.sum::<f64>()).max(0.0) / ends.len() as f64;
+        ratio > ALIKE + further / problem.params.drive_max_speed / PAYBACK
     }
 
     /// Decides whether to go.
@@ -191,29 +226,28 @@ impl Found {
         objective: f64,
         occasion: Occasion,
     ) -> Advice {
-        if objective <= ALIKE * self.best.objective {
-            (self.forecast_at, self.forecast) = (objective, None);
-        }
-        if objective > ANEW * self.forecast_at {
-            // Robots have been carried off.
-            self.has_gone = [false; 2];
-        }
-        let [under_way, at_a_stand] = &mut self.has_gone;
-        if objective <= ALIKE * self.best.objective || *at_a_stand || !has_room(&self.best, problem)
-        {
+        if objective <= ALIKE * self.best.objective || self.is_reached(problem) {
+            (self.forecast_at, self.forecast, self.tried) = (objective, None, Attempt::None);
             return Advice::Descend;
         }
+        if self.tried == Attempt::AtAStand || !has_room(&self.best, problem) {
+            return Advice::Descend;
+        }
+        let is_due = (objective / self.forecast_at).ln().abs() > ANEW.ln();
         if occasion == Occasion::Stalled {
-            (self.is_going, *at_a_stand, self.forecast_at) = (true, true, objective);
-        } else if !*under_way && (objective / self.forecast_at).ln().abs() > ANEW.ln() {
+            self.is_going = self.pays(problem, problem.positions, objective / self.best.objective);
+            (self.tried, self.forecast) = (Attempt::AtAStand, None);
+        } else if self.tried == Attempt::None && is_due {
             let (params, places) = (without_kernels(problem.params), problem.positions.into());
             self.forecast = Some(Descent::new(params, places, FORECAST_STEPS));
             self.forecast_at = objective;
         } else if let Some(Poll::Ready(end)) =
             self.forecast.as_mut().map(|it| it.advance(functional, problem))
         {
-            self.is_going = end.is_some_and(|end| end.objective > ALIKE * self.rough);
-            (*under_way, self.forecast) = (self.is_going, None);
+            self.forecast = None;
+            if end.is_some_and(|end| self.pays(problem, &end.places, end.objective / self.rough)) {
+                (self.is_going, self.tried) = (true, Attempt::UnderWay);
+            }
         }
         if self.forecast.is_some() { Advice::Searching } else { Advice::Unfinished }
     }
@@ -227,24 +261,22 @@ impl Found {
         occasion: Occasion,
     ) -> (Advice, Option<Lead>) {
         let ways = assign(problem, &self.best.places);
-        let near = THERE * self.best.objective.powf(1.0 / problem.params.cost_exponent);
-        self.forecast = None;
-        self.is_going = occasion != Occasion::Stalled && ways.iter().any(|way| way.1 > near);
+        let longest = ways.iter().map(|way| way.1).fold(0.0, f64::max);
+        self.is_going = occasion != Occasion::Stalled && longest > self.near(problem);
         if !self.is_going {
             return (Advice::Unfinished, None);
         }
-        let (here, place, [_, at_a_stand]) =
-            (problem.positions[robot], ways[robot].0, self.has_gone);
+        let (here, place) = (problem.positions[robot], ways[robot].0);
         // Under `lloyd` a robot that drives off drops its share. So it takes a proximal step about
         // its place instead: the idle go at once, and the busy as they are relieved.
         let next = match problem.params.objective {
-            Objective::Lloyd if !at_a_stand => {
+            Objective::Lloyd if self.tried == Attempt::UnderWay => {
                 frozen_step(problem, now, robot, place, here, tau(problem, TETHER, robot)).0
             }
             _ => place,
         };
         (
-            Advice::Regroup { remaining: ways.iter().map(|way| way.1).sum() },
+            Advice::Regroup { remaining: ways.iter().map(|way| way.1).sum(), longest },
             Some(Lead { place, next }),
         )
     }

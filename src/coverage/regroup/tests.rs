@@ -44,7 +44,7 @@ fn advice(
 }
 
 fn place((plan, advice): &(Plan, Advice)) -> Option<Point> {
-    advice.remaining().map(|_| plan.pull)
+    advice.remaining().map(|_| plan.place)
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! One robot's cost as a function of its position, with the transport plan held fixed.
 
 use crate::density::{Point, Vector};
-use crate::floor::Leg;
+use crate::floor::{Leg, Roadmap};
 
 /// The ground cost f(r) = rᵖ, averaged over a patch.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,6 +45,8 @@ struct Load {
 pub struct FrozenCost {
     power: Power,
     loads: Vec<Load>,
+    /// Among walls, the cell: each patch's mass, centre and node.
+    pub(super) cell: Vec<(f64, Point, usize)>,
 }
 
 /// The value and gradient of the loads' cost, and a typical curvature.
@@ -63,7 +65,7 @@ fn measure<'a>(loads: impl Iterator<Item = &'a Load>, at: Point) -> (f64, Vector
 
 impl FrozenCost {
     pub(super) fn new(power: Power) -> Self {
-        Self { power, loads: Vec::new() }
+        Self { power, loads: Vec::new(), cell: Vec::new() }
     }
 
     /// Under the squared distance, straight paths add up to one load, as do those by one corner.
@@ -82,6 +84,22 @@ impl FrozenCost {
         load.variance += part * (variance - load.variance + (1.0 - part) * apart);
         load.leg =
             Leg { corner: load.leg.corner + aside * part, rest: load.leg.rest + onward * part };
+    }
+
+    /// The cost of the same cell along the paths from `point`, without a kernel.
+    pub fn seen_from(&self, point: Point, roadmap: &Roadmap) -> Option<Self> {
+        let (mut paths, mut cost) = (roadmap.known_paths(roadmap.root_for(point)?), Self::new(self.power));
+        for &(mass, centre, node) in &self.cell {
+            roadmap.explore(&mut paths, node, |_| true);
+            cost.add(mass, paths.leg(roadmap, node, centre)?, 0.0);
+        }
+        Some(cost)
+    }
+
+    /// Among walls, the point of the cell that is nearest to `point` in a straight line.
+    pub fn nearest(&self, point: Point) -> Option<Point> {
+        let centres = self.cell.iter().map(|it| it.1);
+        centres.min_by(|a, b| (a - point).norm_squared().total_cmp(&(b - point).norm_squared()))
     }
 
     /// The value, gradient and a typical curvature.

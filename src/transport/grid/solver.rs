@@ -173,6 +173,10 @@ impl GridPartition {
                 (portions[0].robot as usize, &ground.patches.list[portions[0].patch as usize]);
             let (position, leg) =
                 (ground.robots[robot].position, ground.known_leg(robot, patch, patch.centre));
+            if ground.roadmap.is_some() {
+                let mass = weight * portions.iter().map(|it| it.mass).sum::<f64>();
+                self.frozen[members[robot]].cell.push((mass, patch.centre, patch.node));
+            }
             for portion in portions {
                 let mass = weight * portion.mass;
                 parts.masses[members[robot]] += mass;

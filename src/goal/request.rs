@@ -92,23 +92,23 @@ impl PlanRequest {
         let (plan, advice) =
             planner.plan_or_regroup(density, &params, &positions, own, self.occasion)?;
         if params.output == Output::Goal {
-            let next = match advice {
-                Advice::Regroup { .. } => plan.pull,
+            let aim = match advice {
+                Advice::Regroup { .. } => plan.place,
                 _ => final_place(planner, density, &params, &positions, own)?,
             };
-            let goal = terrain.goal(&params, from, &Plan { next, ..plan.clone() }, 1.0);
+            let goal = terrain.goal(&params, from, aim, 1.0);
             let destination = Some(Destination::new(from, &goal));
-            let goal = Goal { short_by: 0.0, ..goal };
             return Ok(Step { plan, advice, goal, destination, groups });
         }
-        let ahead = drift * self.drift.age;
-        let share = match (advice, params.proximal_scheme) {
-            (Advice::Regroup { .. }, _) => 1.0,
-            (_, Scheme::Gradient) => step.min(1.0),
+        let share = match params.proximal_scheme {
+            Scheme::Gradient => step.min(1.0),
             _ => step / (1.0 + step),
         };
-        let moved = Plan { next: plan.next + ahead * share, ..plan.clone() };
-        let goal = terrain.goal(&params, from, &moved, share).drifting(drift);
+        let (aim, share) = match advice {
+            Advice::Regroup { .. } => (plan.next, 1.0),
+            _ => (terrain.aim(&params, from, &plan, share), share),
+        };
+        let goal = terrain.goal(&params, from, aim + drift * self.drift.age, share).drifting(drift);
         Ok(Step { plan, advice, goal, destination: None, groups })
     }
 }

@@ -1,0 +1,136 @@
+//! The route of one step: round walls, keepout zones, failed teammates and what the lidar has seen.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::coverage::{Plan, roadmap};
+use crate::density::{Point, Vector};
+use crate::floor::{FloorPlan, Guide, Roadmap, Way};
+use crate::motion::Goal;
+use crate::params::Params;
+use crate::target::Target;
+
+/// An aim that is out of reach by no more than this many metres lies in a thing, or in a keepout zone.
+const POCKET: f64 = 1.0;
+
+/// The most corners of a route that are searched for clutter.
+const LONGEST_ROUTE: usize = 200;
+
+/// What stays in a robot's way, though the plan knows nothing of it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Clutter {
+    /// The centre and radius of each teammate that has no share.
+    pub wrecks: Vec<(Point, f64)>,
+    /// The local map's points, and their radius.
+    pub things: (Arc<Vec<Point>>, f64),
+}
+
+impl Clutter {
+    fn discs(&self) -> Vec<(Point, f64)> {
+        let (points, radius) = &self.things;
+        self.wrecks.iter().copied().chain(points.iter().map(|&point| (point, *radius))).collect()
+    }
+}
+
+/// The floor that a robot drives on.
+#[derive(Debug)]
+pub struct Terrain {
+    pub target: Arc<Target>,
+    pub clutter: Clutter,
+    cluttered: OnceLock<Option<FloorPlan>>,
+}
+
+impl Terrain {
+    pub fn new(target: Arc<Target>, clutter: Clutter) -> Self {
+        Self { target, clutter, cluttered: OnceLock::new() }
+    }
+
+    fn planned(&self, params: &Params) -> Option<Arc<Roadmap>> {
+        self.target.floor_plan.as_deref().map(|walls| roadmap(walls, params))
+    }
+
+    /// Where steps like that of `plan` lead, each of which covers `share` of the way.
+    pub fn aim(&self, params: &Params, from: Point, plan: &Plan, share: f64) -> Point {
+        let next = self.target.walls().confine(plan.next, clearance(params));
+        let onward = from + (next - from) / share;
+        match self.planned(params) {
+            // A step among walls may end at a corner, which says nothing of how far it is.
+            Some(ways) if (plan.place - from).norm() > ways.block_size() => plan.place,
+            Some(ways) if !ways.sees(from, onward) => next,
+            _ => onward,
+        }
+    }
+
+    /// The route from `from` to `aim`, of which the robot may drive `share`.
+    pub fn goal(&self, params: &Params, from: Point, aim: Point, share: f64) -> Goal {
+        let planned = self.planned(params);
+        let keepout = self.target.keepout_floor().map(|floor| floor.roadmap(clearance(params)));
+        let mut goal = route(keepout.or(planned.clone()), from, aim);
+        // Drawing the clutter is slow, so it is left out until some lies in the way.
+        let obstacle = self.obstacle(&goal, from, clearance(params));
+        let draw = || self.target.walls().with_discs(&self.clutter.discs());
+        if obstacle.is_some()
+            && let Some(floor) = self.cluttered.get_or_init(draw)
+        {
+            goal = route(Some(floor.roadmap(clearance(params))), from, aim);
+        }
+        if let Some(open) = goal.roadmap.clone()
+            && !open.sees(from, goal.aim)
+            && let Some((nearest, is_shut_in)) = cut_off(&open, planned.as_deref(), from, aim)
+        {
+            let shut_at = is_shut_in.then(|| obstacle.unwrap_or(nearest));
+            goal = Goal { shut_at, ..route(Some(open), from, nearest) };
+        }
+        Goal { short_by: (1.0 - share) * goal.distance(from), ..goal }
+    }
+
+    /// The centre of the first piece of clutter on a route.
+    fn obstacle(&self, goal: &Goal, from: Point, clearance: f64) -> Option<Point> {
+        let (discs, mut way) = (self.clutter.discs(), Way(vec![from]));
+        while !discs.is_empty() && way.0.len() < LONGEST_ROUTE && way.0.last() != Some(&goal.aim) {
+            way.0.push(goal.leg(way.0[way.0.len() - 1]).corner);
+        }
+        let touched = discs.into_iter().filter_map(|(centre, radius)| {
+            let (along, gap) = way.nearest(centre);
+            (gap < radius + 1.5 * clearance).then_some((along, centre))
+        });
+        Some(touched.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
+    }
+}
+
+/// A gap that the filter lets the robot through must not look closed.
+fn clearance(params: &Params) -> f64 {
+    params.safety_radius + params.safety_margin
+}
+
+/// The whole way to the place nearest to `aim` where the robot fits.
+fn route(roadmap: Option<Arc<Roadmap>>, from: Point, aim: Point) -> Goal {
+    let in_the_way = roadmap.clone().filter(|ways| !ways.sees(from, aim));
+    let guide = in_the_way.and_then(|ways| Guide::new(ways, aim));
+    let aim = guide.as_ref().map_or(aim, Guide::goal);
+    let error = roadmap.as_ref().map_or(0.0, |ways| 2.0 * ways.block_size());
+    Goal { aim, roadmap, guide, short_by: 0.0, error, drift: Vector::zeros(), shut_at: None }
+}
+
+/// If no way leads to `aim`: the place within reach from which it is nearest, were nothing but walls
+/// between, and whether the robot is shut in.
+fn cut_off(
+    open: &Roadmap,
+    planned: Option<&Roadmap>,
+    from: Point,
+    aim: Point,
+) -> Option<(Point, bool)> {
+    let area = |point| open.enter(point).map(|(_, node)| open.node(node).1);
+    let (own, theirs) = (area(from)?, area(aim)?);
+    if own == theirs {
+        return None;
+    }
+    let nodes =
+        |area| (0..open.node_count()).map(|it| open.node(it)).filter(move |it| it.1 == area);
+    let remoteness = |place: Point| match planned {
+        Some(ways) => ways.leg(aim, place).map_or(f64::INFINITY, |leg| leg.length(aim)),
+        None => (place - aim).norm(),
+    };
+    let places = nodes(own).map(|(place, _)| (remoteness(place), place));
+    let (short, nearest) = places.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some((nearest, short > POCKET || nodes(own).count() < nodes(theirs).count()))
+}
