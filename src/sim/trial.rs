@@ -52,9 +52,6 @@ pub struct Outcome {
     pub has_alarm: bool,
     /// The final objective over that of `ideal` robots.
     pub ratio: f64,
-    /// The same for `ideal` robots that carry on from where the fleet ended. If it is no lower,
-    /// the fleet has found another local minimum.
-    pub continued_ratio: f64,
     /// How near to each other the `ideal` robots end.
     pub ideal_separation: f64,
     pub plans: usize,
@@ -174,7 +171,6 @@ impl Trial {
         let objective = |positions: &[Point]| -> Result<f64, Failure> {
             Ok(planner(&last)?.evaluate(&last.density, &self.params, positions)?.objective)
         };
-        let continued = self.ideal(planner(&last)?, &last, fleet.positions())?;
         Ok(Outcome {
             contacts: fleet.world().contacts().total(),
             min_separation: fleet.world().min_separation(),
@@ -184,7 +180,6 @@ impl Trial {
             stuck: fleet.agents().filter(|agent| agent.state() == State::Stuck).count(),
             falsely_settled: self.falsely_settled(planner(&last)?, &last, &fleet)?,
             ratio: objective(&fleet.positions())? / objective(&ideal)?,
-            continued_ratio: objective(&continued)? / objective(&ideal)?,
             ideal_separation: min_separation(ideal),
             plans: fleet.plans(),
         })
@@ -217,7 +212,8 @@ impl Trial {
     /// rest at the same places as the others and need one solve each.
     fn ideal(&self, mut planner: Planner, target: &Target, mut points: Vec<Point>) -> Result<Vec<Point>, Failure> {
         let params = Params { proximal_scheme: Scheme::Frozen, ..self.params.clone() };
-        for _ in 0..500 {
+        // Among walls they never quite stop, but go to and fro within the roadmap's errors.
+        for _ in 0..if target.floor_plan.is_some() { 120 } else { 500 } {
             let next = planner.step(&target.density, &params, &points)?;
             let before = std::mem::replace(&mut points, next);
             if before.iter().zip(&points).all(|(a, b)| (a - b).norm() < 2e-4) {

@@ -76,12 +76,14 @@ impl Neighbour<'_> {
         })
     }
 
-    fn precedes(&self, own: Option<&Passage>, name: &str) -> bool {
-        match (self.passage, own) {
-            (Some(it), Some(own)) => (it.front, it.left(), &**self.name) < (own.front, own.left(), name),
-            (Some(it), None) => it.need != Need::Lane,
-            (None, _) => false,
-        }
+    /// Rule 1. A robot with no passage of its own gives way only to one in need.
+    fn precedes(&self, own: Option<&Passage>, name: &str, meeting: Option<Meeting>) -> bool {
+        let Some(theirs) = self.passage else { return false };
+        let Some(own) = own else { return theirs.need != Need::Lane };
+        let is_nearer = (theirs.left(), &**self.name) < (own.left(), name);
+        // Word of a convoy's front comes late, so its members cannot be told apart by that.
+        let is_convoy = matches!(meeting, Some(Meeting::Along { .. })) && own.need != Need::Retreat;
+        theirs.front < own.front || (is_nearer && (is_convoy || theirs.front == own.front))
     }
 }
 
@@ -122,7 +124,7 @@ impl Traffic {
             Manoeuvre::Aside(_) => (None, None, None),
         };
         let meet = |it: &Neighbour| own.as_ref()?.meets(it.passage?, it.clearance);
-        let meetings = Vec::from_iter(road.neighbours.iter().map(|it| (it, meet(it))));
+        let mut meetings = Vec::from_iter(road.neighbours.iter().map(|it| (it, meet(it))));
 
         // Rule 1, and the inheritance of rule 3.
         let is_ahead_of = |it: &Neighbour| {
@@ -137,11 +139,13 @@ impl Traffic {
                 }
             }
         }
-        let goes_first = |it: &&Neighbour| it.precedes(own.as_ref(), road.name) && !is_ahead_of(it);
-        let first = Vec::from_iter(road.neighbours.iter().filter(goes_first));
+        meetings.retain(|(it, meeting)| {
+            it.precedes(own.as_ref(), road.name, *meeting) && !is_ahead_of(it)
+        });
+        let first = Vec::from_iter(meetings.iter().map(|it| it.0));
 
         // Rule 2.
-        for (other, meeting) in meetings.iter().filter(|it| goes_first(&it.0)) {
+        for (other, meeting) in &meetings {
             let (Some(heading), Some(meeting)) = (&mut heading, meeting) else { continue };
             let room = match *meeting {
                 Meeting::Along { lead } => lead - other.clearance,
