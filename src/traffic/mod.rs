@@ -77,13 +77,14 @@ impl Neighbour<'_> {
     }
 
     /// Rule 1. A robot with no passage of its own gives way only to one in need.
-    fn precedes(&self, own: Option<&Passage>, name: &str, meeting: Option<Meeting>) -> bool {
+    fn precedes(&self, own: Option<&Passage>, name: &str, is_convoy: bool) -> bool {
         let Some(theirs) = self.passage else { return false };
         let Some(own) = own else { return theirs.need != Need::Lane };
-        let is_nearer = (theirs.left(), &**self.name) < (own.left(), name);
         // Word of a convoy's front comes late, so its members cannot be told apart by that.
-        let is_convoy = matches!(meeting, Some(Meeting::Along { .. })) && own.need != Need::Retreat;
-        theirs.front < own.front || (is_nearer && (is_convoy || theirs.front == own.front))
+        let rank = |it: &Passage| {
+            (it.need != Need::Retreat, if is_convoy { 0.0 } else { it.front }, it.left())
+        };
+        (rank(theirs), &**self.name) < (rank(own), name)
     }
 }
 
@@ -123,24 +124,26 @@ impl Traffic {
             }
             Manoeuvre::Aside(_) => (None, None, None),
         };
-        let meet = |it: &Neighbour| own.as_ref()?.meets(it.passage?, it.clearance);
-        let mut meetings = Vec::from_iter(road.neighbours.iter().map(|it| (it, meet(it))));
+        let mut meetings = Vec::from_iter(road.neighbours.iter().map(|it| {
+            (it, own.as_ref().zip(it.passage).and_then(|(own, theirs)| own.meets(theirs, it.clearance)))
+        }));
 
         // Rule 1, and the inheritance of rule 3.
         let is_ahead_of = |it: &Neighbour| {
-            it.is_hindered_from(road.here) && route.as_ref().is_some_and(|route| !it.is_on(route))
+            let blocks = was_waiting && it.passage.is_some_and(|it| it.need != Need::Lane);
+            it.is_hindered_from(road.here) && !blocks && route.iter().any(|route| !it.is_on(route))
         };
+        let is_convoy = |meeting: &Option<Meeting>| matches!(meeting, Some(Meeting::Convoy { .. }));
         for (other, meeting) in &meetings {
-            if let Some((own, theirs)) = own.as_mut().zip(other.passage) {
-                if is_ahead_of(other) {
-                    own.front = own.front.min(theirs.front);
-                } else if let Some(Meeting::Along { .. }) = meeting {
-                    own.front = own.front.min(theirs.left());
-                }
+            if let Some((own, theirs)) = own.as_mut().zip(other.passage)
+                && (is_convoy(meeting) || is_ahead_of(other))
+                && ![own.need, theirs.need].contains(&Need::Retreat)
+            {
+                own.front = own.front.min(theirs.left());
             }
         }
         meetings.retain(|(it, meeting)| {
-            it.precedes(own.as_ref(), road.name, *meeting) && !is_ahead_of(it)
+            it.precedes(own.as_ref(), road.name, is_convoy(meeting)) && !is_ahead_of(it)
         });
         let first = Vec::from_iter(meetings.iter().map(|it| it.0));
 
@@ -148,8 +151,8 @@ impl Traffic {
         for (other, meeting) in &meetings {
             let (Some(heading), Some(meeting)) = (&mut heading, meeting) else { continue };
             let room = match *meeting {
-                Meeting::Along { lead } => lead - other.clearance,
-                Meeting::Against { room } => room,
+                Meeting::Convoy { lead } => lead - other.clearance,
+                Meeting::Conflict { room } => room,
             };
             heading.limit(room);
             if room < other.clearance {

@@ -28,9 +28,9 @@ pub struct Passage {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Meeting {
     /// They go the same way, and the other is `lead` metres in front.
-    Along { lead: f64 },
-    /// They go against each other, from `room` metres ahead.
-    Against { room: f64 },
+    Convoy { lead: f64 },
+    /// They cross or go against each other, from `room` metres ahead.
+    Conflict { room: f64 },
 }
 
 impl Passage {
@@ -62,16 +62,23 @@ impl Passage {
         if apart > self.way.length() + other.way.length() + PASSING * clearance {
             return None;
         }
+        let shared = self.shared_with(other, clearance);
+        let (first, middle) = (shared.first()?, shared[shared.len() / 2]);
+        // Both robots must come to the same view, so each takes the other's too.
+        let runs_along = |it: &[(f64, f64)]| it.first().zip(it.last()).is_some_and(|(a, b)| a.1 < b.1);
+        Some(if runs_along(&shared) && runs_along(&other.shared_with(self, clearance)) {
+            Meeting::Convoy { lead: middle.0 - middle.1 }
+        } else {
+            Meeting::Conflict { room: first.0 - clearance / 2.0 }
+        })
+    }
+
+    /// For each point that is too near the other passage, how far each robot has to go to it.
+    fn shared_with(&self, other: &Self, clearance: f64) -> Vec<(f64, f64)> {
         let shared = self.way.samples(clearance / 2.0).filter_map(|(own, point, _)| {
             let (theirs, gap) = other.way.nearest(point);
             (gap < PASSING * clearance).then_some((self.ahead + own, other.ahead + theirs))
         });
-        let shared = Vec::from_iter(shared);
-        let (first, middle, last) = (shared.first()?, shared[shared.len() / 2], shared.last()?);
-        Some(if last.1 < first.1 {
-            Meeting::Against { room: first.0 - clearance / 2.0 }
-        } else {
-            Meeting::Along { lead: middle.0 - middle.1 }
-        })
+        shared.collect()
     }
 }
