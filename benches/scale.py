@@ -38,6 +38,9 @@ def runs(folder: Path, floor_plan: str | None) -> dict[str, list[str]]:
     simulate = ["simulate", "--out", str(folder / "out")]
     office = ["--map", str(CONFIG / "office.yaml"), "--target", str(CONFIG / "office_target.yaml")]
     found = {"The office": [*simulate, *office, "--robots", "14", "--duration", "200"]}
+    for robots in (10, 100):
+        fleet = ["--target", str(CONFIG / "target.yaml"), "--robots", str(robots)]
+        found[f"{robots} default agents for 10 s"] = [*simulate, *fleet, "--duration", "10"]
     if floor_plan:
         one_step = [*simulate, "--map", floor_plan, "--steps", "1", "-p", "drive.model:=ideal"]
         for robots in (40, 200, 400, 2000):

@@ -23,8 +23,8 @@
 //! The default feature `cli` builds `proxcov`. With `default-features = false` the API is the same,
 //! and SQLite, MCAP and clap are left out.
 
-// Modules keep the helpers that only bags and reports use.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// Modules keep the helpers that only bags, reports and nodes use.
+#![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
 
 // In the order that data flows: each module imports only from those above it.
 mod time;

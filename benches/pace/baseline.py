@@ -29,7 +29,8 @@ class Baseline:
         # It may gain nothing from a higher top speed, and a second try would double its cost.
         case = dataclasses.replace(case, seconds=max(case.seconds, seconds_for(min(SPEEDS))))
         arguments = arguments_of(case, further_faults={})
-        key = hashlib.sha256(json.dumps([arguments, case.seconds, EXTENSIONS]).encode())
+        question = [arguments, case.seconds, EXTENSIONS, list(Score.__annotations__)]
+        key = hashlib.sha256(json.dumps(question).encode())
         for content in (starts.tobytes(), *map(Path.read_bytes, input_files(case))):
             key.update(content)
         kept = self.folder / f"{key.hexdigest()[:16]}.json"

@@ -6,6 +6,7 @@ TARGETS = {
     "mixture": "config/target.yaml",
     "square": "benches/pace/square.yaml",
     "islands": "benches/pace/islands.yaml",
+    "strip": "benches/pace/strip.yaml",
 }
 SIZES = [6, 12, 20, 50]
 SPEEDS = [0.22, 0.5, 1.0]
@@ -34,7 +35,7 @@ class Case:
 
 
 def seconds_for(speed: float) -> float:
-    """Time to cross the largest of the targets twice, and to settle."""
+    """Time to cross the longest of the targets, and to settle."""
     return round(20 / speed + 30)
 
 

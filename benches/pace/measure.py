@@ -35,6 +35,9 @@ class Trajectory:
         recent = self.places[self.times >= self.times[-1] - REST_SECONDS]
         return bool(np.linalg.norm(recent - recent[-1], axis=2).max() < REST_METRES)
 
+    def driven(self) -> float:
+        return float(np.linalg.norm(np.diff(self.places, axis=0), axis=2).sum())
+
     def halts(self) -> float:
         """How often a robot came to a stand, on average. Arriving is one."""
         speeds = np.linalg.norm(np.diff(self.places, axis=0), axis=2) / np.diff(self.times)[:, None]
@@ -47,6 +50,8 @@ class Score:
     seconds: float
     least_seconds: float
     halts: float
+    # The way driven, over that of the best matching of starts to final places.
+    detour: float
     separation: float
     objective: float
     is_at_rest: bool
@@ -74,10 +79,12 @@ def settling_time(times: Array, objectives: Array) -> float:
 
 def score(run: Trajectory, times: Array, objectives: Array, speed: float, metric: Metric) -> Score:
     """`objectives` are those at `times`, which may be fewer than the trajectory's."""
+    lengths = metric(run.places[0], run.places[-1])
     return Score(
         seconds=settling_time(times, objectives),
-        least_seconds=bottleneck(metric(run.places[0], run.places[-1])) / speed + ALLOWANCE_SECONDS,
+        least_seconds=bottleneck(lengths) / speed + ALLOWANCE_SECONDS,
         halts=run.halts(),
+        detour=run.driven() / float(lengths[linear_sum_assignment(lengths)].sum()),
         separation=min(float(pdist(places).min()) for places in run.places),
         objective=float(objectives[-1]),
         is_at_rest=run.is_at_rest(),

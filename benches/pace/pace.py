@@ -1,6 +1,6 @@
 """Prints how close fleets come to the least time that they could take, beside ORCA.
 
-Pace and the objective's ratio are given as median (worst), and halts as the mean for a robot.
+Pace, detour and the objective's ratio are given as median (worst), and halts as the mean for a robot.
 A line for each run goes to standard error.
 """
 
@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+import doors
 import orca
 import program
 import table
@@ -38,6 +39,7 @@ def parse_options() -> argparse.Namespace:
     add("--seeds", nargs="+", type=int, default=[0], metavar="S")
     add("--no-faults", action="store_true", help="leave out the rows with faults")
     add("--no-building", action="store_true", help="leave out the run in config/office.yaml")
+    add("--doors", action="store_true", help="measure the flow through a door instead")
     add("--jobs", type=int, default=1, help="how many runs go at once")
     options = parser.parse_args()
     if min(options.sizes) < 2 or min(options.speeds) <= 0 or options.jobs < 1:
@@ -52,6 +54,7 @@ def log(case: Case, who: str, score: Score) -> None:
     sys.stderr.write(
         f"{case}, seed {case.seed}, {who}: pace {score.pace:.2f} "
         f"({score.seconds:.1f} s over {score.least_seconds:.1f} s), {score.halts:.1f} halts, "
+        f"detour {score.detour:.2f}, "
         f"separation {score.separation:.3f} m, objective {score.objective:.5f}"
         f"{'' if score.is_at_rest else ', not at rest'}\n"
     )
@@ -102,6 +105,8 @@ def rows_of(trials: list[Trial], drives: list[str]) -> dict[str, list[Result]]:
 
 def main() -> None:
     options = parse_options()
+    if options.doors:
+        return doors.print_table(options.proxcov.resolve())
     baseline = Baseline(options.baseline, options.cache) if options.baseline else None
     try_case = functools.partial(run, options.proxcov.resolve(), baseline)
     has_baseline = baseline is not None

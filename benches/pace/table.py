@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from measure import Score
 
-COLUMNS = ["Top speed", "Fleet", "At rest", "Pace", "Halts", "Least separation"]
+COLUMNS = ["Top speed", "Fleet", "At rest", "Pace", "Detour", "Halts", "Least separation"]
 BASELINE_COLUMNS = [
     "Baseline at rest",
     "Baseline pace",
+    "Baseline detour",
     "Baseline halts",
     "Objective over baseline",
 ]
@@ -37,6 +38,7 @@ def summary(scores: list[Score]) -> list[str]:
     return [
         f"{sum(score.is_at_rest for score in scores)} of {len(scores)}",
         median_and_worst([score.pace for score in scores], 2),
+        median_and_worst([score.detour for score in scores], 2),
         f"{statistics.mean(score.halts for score in scores):.1f}",
     ]
 

@@ -132,7 +132,7 @@ impl Agent {
                 }
             }
             Event::Remove(robot) => self.team.remove(now, &robot),
-            Event::Plan(result) => self.planning.receive(result),
+            Event::Plan(result) => self.planning.receive(result, self.traffic.has_entered()),
         }
     }
 
@@ -203,18 +203,19 @@ impl Agent {
         self.planning.carry_along(now);
         // A wait counts against the robot only if the one that it waits for is held up too.
         let is_queuing = matches!(self.traffic.awaited, Some((_, false)));
-        self.planning.pursue(scene.situation(), elapsed / model.manoeuvre_time(), is_queuing);
+        let elapsed = elapsed / model.manoeuvre_time();
+        self.planning.pursue(scene.situation(), elapsed, is_queuing);
         if self.params.output == Output::Goal {
             tick.goal = self.planning.destination();
             return Ok(Twist::default());
         }
-        let heading = self.take_turns(now, &scene);
+        let heading = self.take_turns(now, elapsed, &scene);
         let constraints = Constraints::new(model, scene.state, &scene.hazards, scene.blind);
         Ok(filter(&constraints, follower(&constraints, heading)))
     }
 
     /// How the traffic lets the robot drive towards its goal, or has it make way.
-    fn take_turns(&mut self, now: Time, scene: &Scene) -> Option<Heading> {
+    fn take_turns(&mut self, now: Time, elapsed: f64, scene: &Scene) -> Option<Heading> {
         let (params, goal) = (&*self.params, self.planning.goal()?);
         let (here, limits) = (scene.state.pose.position, Limits::of(params));
         let pursued = (!self.planning.rests()).then_some(goal);
@@ -227,6 +228,7 @@ impl Agent {
                 here,
                 clearance: limits.clearance(&limits),
                 resolution: scene.resolution,
+                elapsed,
                 walls: scene.target.walls(),
                 roadmap: goal.roadmap.as_deref(),
                 neighbours: &self.team.neighbours(now, params),

@@ -15,7 +15,7 @@ use super::regroup::{Advice, Lead, Occasion, Regrouping};
 use super::{Evaluation, Functional, TransportCost};
 use crate::density::{Density, Point, Polygon, Vector};
 use crate::floor::FloorPlan;
-use crate::params::{Params, Scheme};
+use crate::params::{Objective, Params, Scheme};
 use crate::transport::SolveError;
 
 /// Evaluations that one robot's plan may spend. It plans again soon, from where it stopped.
@@ -23,6 +23,9 @@ const PLAN_BUDGET: usize = 20;
 
 /// The same among walls, where each costs more and the goal is only as exact as the grid.
 const WALLED_PLAN_BUDGET: usize = 3;
+
+/// With more robots than this, solves are slow on open ground too.
+const LARGE_FLEET: usize = 32;
 
 /// The share of its length to which an agent solves its step. No base drives more exactly.
 const DRIVING_PRECISION: f64 = 0.02;
@@ -63,7 +66,7 @@ pub struct Planner<F = TransportCost> {
     /// Follows the positions after the last plan, and how far that lay from its first pass.
     ahead: Option<(F, Vector)>,
     regrouping: Option<Regrouping<F>>,
-    /// Whether an agent's last plan found the fleet under way among walls.
+    /// Whether an agent's last plan found the fleet under way.
     was_under_way: bool,
     floor_plan: Option<Arc<FloorPlan>>,
     capacities: Capacities,
@@ -92,7 +95,7 @@ impl<F: Functional> Planner<F> {
             here: functional,
             ahead: None,
             regrouping: None,
-            was_under_way: false,
+            was_under_way: true,
             floor_plan: None,
             capacities: Capacities::default(),
             parallel: false,
@@ -201,18 +204,18 @@ impl<F: Functional> Planner<F> {
         Ok((self.describe(robot, &now, next, place), advice))
     }
 
-    /// Among walls, kernels are left out while the fleet is under way. They hardly turn so long a
-    /// step, and robots in file contest the same far patches, which makes them slow to solve for.
+    /// Where solves are slow, kernels are left out while the fleet is under way. They hardly turn so
+    /// long a step, and in a pack they contest the same far ground, which is the slowest case of all.
     fn evaluate_for_driving(&mut self, problem: &Problem) -> Result<Evaluation, SolveError> {
         let Problem { target, params, positions, .. } = *problem;
-        if self.was_under_way {
+        if self.was_under_way && (self.floor_plan.is_some() || positions.len() > LARGE_FLEET) {
             let rough = self.evaluate(target, &without_kernels(params), positions)?;
-            if self.floor_plan.is_some() && rough.is_under_way() {
+            if rough.is_under_way() || params.objective != Objective::Kernel {
                 return Ok(rough);
             }
         }
         let now = self.evaluate(target, params, positions)?;
-        self.was_under_way = self.floor_plan.is_some() && now.is_under_way();
+        self.was_under_way = now.is_under_way();
         Ok(now)
     }
 

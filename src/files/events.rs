@@ -148,17 +148,21 @@ pub fn check_events<'a>(
     newcomer: impl Fn(&str) -> &'a Params,
 ) -> Result<(), FileError> {
     let mut present = BTreeMap::from_iter(each.map(|(name, params)| (name, params.clone())));
+    // One that is put back keeps what was set.
+    let mut removed = BTreeMap::new();
     let mut check = |Cue { line, robot, action, .. }: &'a Cue| {
         let robot = robot.as_deref();
         match (action, robot) {
             (Action::Join(_), Some(name)) if present.contains_key(name) => {
                 refuse!("line {line}: {} is on the floor already: remove it first", quoted(name));
             }
-            (Action::Join(_), Some(name)) => _ = present.insert(name, newcomer(name).clone()),
+            (Action::Join(_), Some(name)) => {
+                present.insert(name, removed.remove(name).unwrap_or_else(|| newcomer(name).clone()));
+            }
             (_, Some(name)) if !present.contains_key(name) => {
                 refuse!("line {line}: {} is not in the fleet then: check its name", quoted(name));
             }
-            (Action::Remove, Some(name)) => _ = present.remove(name),
+            (Action::Remove, Some(name)) => removed.extend(present.remove_entry(name)),
             (Action::Set(values), _) => {
                 let own =
                     values.iter().find(|(name, _)| robot.is_some() && !is_body_parameter(name));

@@ -225,7 +225,7 @@ impl Planning {
     }
 
     /// Takes the answer, if it is still wanted.
-    pub fn receive(&mut self, PlanResult(mut answer): PlanResult) {
+    pub fn receive(&mut self, PlanResult(mut answer): PlanResult, is_in_lane: bool) {
         let (Some(_), Some(asked_at)) = (self.outstanding.take(), self.asked_at) else { return };
         self.goal_time = asked_at;
         if let (Ok(new), Some(old)) = (&mut answer, self.step()) {
@@ -235,7 +235,7 @@ impl Planning {
             if self.is_regrouping() != advice.remaining().is_some() {
                 self.progress = Progress::default();
             }
-            self.progress.observe(advice.remaining().unwrap_or(plan.objective));
+            self.progress.observe(advice.remaining().unwrap_or(plan.objective), is_in_lane);
         }
         (self.answer, self.is_fresh) = (Some(answer), true);
     }

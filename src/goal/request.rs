@@ -25,11 +25,11 @@ pub struct PlanRequest {
 
 /// The answer to a [`PlanRequest`].
 #[derive(Clone, Debug)]
-pub struct PlanResult(pub(super) Result<Step, SolveError>);
+pub struct PlanResult(pub(crate) Result<Step, SolveError>);
 
 /// A plan, and how to drive it.
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub(crate) struct Step {
     pub plan: Plan,
     pub advice: Advice,
     pub goal: Goal,

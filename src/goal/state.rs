@@ -3,7 +3,7 @@
 //! | State | While |
 //! |---|---|
 //! | `Settled` | It is within the tolerance of where its steps lead, measured along the floor |
-//! | `Crowded` | Teammates at hand stand on that place, and pressing on has done no good |
+//! | `Crowded` | Teammates at hand stand on that place, and it can get no nearer |
 //! | `Stuck` | It has made no headway for long, or is as near as obstacles let it come |
 //! | `Moving` | Otherwise |
 //!
@@ -26,13 +26,17 @@ const GAIN: f64 = 0.003;
 /// A rise by this factor, which is more than jostling can cause, starts a new descent.
 const SETBACK: f64 = 3.0;
 
-/// With no headway for this long, a robot is held up, the fleet has stalled, and a robot is stuck.
+/// With no headway for this long, a robot is held up, the fleet has stalled, a robot in a huddle
+/// rests, and any other is stuck.
 const HELD: f64 = 1.5;
 const STALL: f64 = 3.0;
+const JOSTLE: f64 = 5.0;
 const STUCK: f64 = 6.0;
 
-/// Two robots are at hand within this many times the distance that they must keep.
-const AT_HAND: f64 = 1.4;
+/// In the distances that two robots must keep: within what they are at hand, and one stands on the
+/// other's place.
+const AT_HAND: f64 = 2.0;
+const ON_PLACE: f64 = 1.4;
 
 /// What a robot is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,11 +86,12 @@ pub struct Situation<'a> {
 pub struct Progress {
     state: Option<State>,
     tolerance: f64,
-    /// Where the robot last made headway, and the time that it has driven since.
+    /// Where the robot last made headway, and the time that it has driven since, less what the fleet
+    /// has gained in it.
     milestone: Point,
-    idle: f64,
-    /// The same time, less what the fleet has gained in it.
     in_vain: f64,
+    /// Whether it is still far from a place that is free.
+    is_kept_off: bool,
     /// Where it last drove towards.
     course: Vector,
     /// The fleet's value at its last gain, and the time since.
@@ -100,18 +105,21 @@ impl Progress {
         let (distance, coarsest) = (goal.distance(here), COARSEST.max(resolution));
         // Near the end, the roadmap's errors can send a robot to and fro.
         let most = if distance <= 2.0 * goal.error { coarsest.max(goal.error) } else { coarsest };
-        if (here - self.milestone).norm() > 2.0 * most {
-            (self.milestone, self.idle, self.in_vain) = (here, 0.0, 0.0);
+        // Setting off takes more than carrying on, or noise would do it.
+        let was_at_rest = self.state().is_at_rest();
+        let (hysteresis, slack) = if was_at_rest { (2.0, 1.25) } else { (1.0, 1.0) };
+        let to_spare = crowd(situation, goal, slack);
+        // Circling a huddle is no headway.
+        if to_spare.is_none() && (here - self.milestone).norm() > 2.0 * most {
+            (self.milestone, self.in_vain) = (here, 0.0);
         }
         self.tolerance = ((FINEST + resolution) * self.in_vain.exp2()).min(most);
 
-        // Setting off takes more than carrying on, or noise would do it.
-        let was_at_rest = self.state().is_at_rest();
-        let hysteresis = if was_at_rest { 2.0 } else { 1.0 };
-        let is_crowded = self.in_vain > HELD
-            && distance > COARSEST / 3.0 + resolution
-            && is_taken(situation, goal, 1.0 + hysteresis * (AT_HAND - 1.0));
-        self.state = Some(if is_crowded {
+        let leeway = COARSEST / 3.0 + resolution;
+        // Beside the teammate on its place a robot is done. In a huddle it may yet slip further in.
+        let is_done = self.in_vain > JOSTLE || goal.shut_at.is_some();
+        let is_crowded = to_spare.is_some_and(|it| it <= hysteresis * leeway || is_done);
+        self.state = Some(if is_crowded && distance > leeway {
             State::Crowded
         } else if distance <= hysteresis * self.tolerance {
             State::Settled
@@ -119,13 +127,10 @@ impl Progress {
             // A robot that drifts with the fleet sets off the way it was going. Noise turns it about.
             let turns_about = was_at_rest && (goal.aim - here).angle(&self.course) > FRAC_PI_3;
             self.in_vain += if turns_about { 1.0 } else { elapsed };
-            self.idle = if distance > most { self.idle + elapsed } else { 0.0 };
             self.course = goal.aim - here;
-            if self.idle > STUCK { State::Stuck } else { State::Moving }
+            if self.in_vain > STUCK && distance > most { State::Stuck } else { State::Moving }
         });
-        if self.state().is_at_rest() {
-            self.idle = 0.0;
-        }
+        self.is_kept_off = distance > most && to_spare.is_none() && !self.state().is_at_rest();
     }
 
     pub fn state(&self) -> State {
@@ -138,15 +143,18 @@ impl Progress {
 
     /// Whether it is time to ask teammates for the way.
     pub fn is_held_up(&self) -> bool {
-        self.idle > HELD
+        self.is_kept_off && self.in_vain > HELD
     }
 
-    /// Notes the value that the fleet descends on.
-    pub fn observe(&mut self, value: f64) {
+    /// Notes the value that the fleet descends on. Its gains elsewhere do nothing for a robot that is
+    /// blocked in a lane, and blocks it for others.
+    pub fn observe(&mut self, value: f64, is_in_lane: bool) {
         let gains = (self.mark.unwrap_or(f64::INFINITY) / value).ln() / GAIN;
         if gains >= 1.0 || self.mark.is_some_and(|mark| value > SETBACK * mark) {
             (self.mark, self.since_gain) = (Some(value), 0.0);
-            self.in_vain = (self.in_vain - gains.max(0.0)).max(0.0);
+            if !(is_in_lane && self.is_kept_off) {
+                self.in_vain = (self.in_vain - gains.max(0.0)).max(0.0);
+            }
         }
     }
 
@@ -160,23 +168,29 @@ impl Progress {
     }
 }
 
-/// Whether teammates stand in a row from the robot to its aim, each within `slack` times the
-/// distance that it must keep from the one before.
-fn is_taken(Situation { here, hazards, .. }: Situation, goal: &Goal, slack: f64) -> bool {
-    let remoteness = |point: Point| (point - goal.aim).norm();
+/// If teammates stand in a row from the robot to its aim, each at hand to the one before: how many
+/// metres nearer it could get, were only the last there.
+fn crowd(Situation { here, hazards, .. }: Situation, goal: &Goal, slack: f64) -> Option<f64> {
     let mut bodies = Vec::from_iter(hazards.iter().filter_map(Hazard::body));
-    bodies.sort_by(|a, b| remoteness(b.0).total_cmp(&remoteness(a.0)));
-    let mut row = vec![here];
-    for (body, clearance) in bodies {
-        let follows = |it: &Point| (body - it).norm() <= slack * clearance;
-        // Behind a wall, a teammate is not at hand.
-        let is_direct = goal.distance(here) <= remoteness(here) + clearance;
-        if remoteness(body) < remoteness(here) + clearance && is_direct && row.iter().any(follows) {
-            if remoteness(body) <= (1.0 + slack) / 2.0 * clearance {
-                return true;
+    let taken = bodies.iter().map(|(body, clearance)| ((body - goal.aim).norm(), *clearance));
+    let (off, clearance) = taken.min_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))?;
+    if off > slack * ON_PLACE * clearance {
+        return None;
+    }
+    let distance = goal.distance(here);
+    let mut row = vec![(here, distance)];
+    while let Some((last, before)) = row.pop() {
+        let is_at_hand = |it: &mut (Point, f64)| (it.0 - last).norm() <= slack * AT_HAND * it.1;
+        for (body, own) in bodies.extract_if(.., is_at_hand) {
+            // Along the floor, so that the row does not lead through a wall.
+            let left = goal.distance(body);
+            if (left - before).abs() > slack * (AT_HAND + 1.0) * own || left > distance + own {
+                continue;
+            } else if (body - goal.aim).norm() <= slack * ON_PLACE * own {
+                return Some(distance - (clearance - off).max(0.0));
             }
-            row.push(body);
+            row.push((body, left));
         }
     }
-    false
+    None
 }

@@ -147,13 +147,14 @@ impl Constraints {
         Self { model, state, step, instants, tightest, speed_limits, blind }
     }
 
-    /// Whether the robot sees where a velocity in its own frame would take it.
-    pub(super) fn sees(&self, linear: Vector) -> bool {
-        self.blind.iter().all(|it| it.dot(&linear) <= OUTLOOK * linear.norm())
+    /// Whether the base takes a velocity in its own frame, and the robot sees where that leads.
+    pub(super) fn may_go(&self, linear: Vector) -> bool {
+        (self.model.reverses || linear.x >= 0.0)
+            && self.blind.iter().all(|it| it.dot(&linear) <= OUTLOOK * linear.norm())
     }
 
-    pub(super) fn sees_all_round(&self) -> bool {
-        self.blind.is_empty()
+    pub(super) fn may_go_any_way(&self) -> bool {
+        self.model.reverses && self.blind.is_empty()
     }
 
     /// The speed that things which roam leave to a robot that drives along a unit vector.
@@ -166,7 +167,7 @@ impl Constraints {
     /// Whether the robot may follow `command` for one period.
     pub(super) fn allow(&self, command: Twist) -> bool {
         let velocity = self.state.pose.rotation() * command.linear;
-        if !self.sees(command.linear) || !self.speed_limits.iter().all(|it| it.allows(velocity)) {
+        if !self.may_go(command.linear) || !self.speed_limits.iter().all(|it| it.allows(velocity)) {
             return false;
         }
         let path = braking_path(&self.model, self.state, command, self.step);

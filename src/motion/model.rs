@@ -51,6 +51,7 @@ pub struct BaseState {
 #[derive(Clone, Copy, Debug)]
 pub struct MotionModel {
     pub(super) drive: Drive,
+    pub(super) reverses: bool,
     pub(super) min_speed: f64,
     pub max_speed: f64,
     pub(super) min_turn_rate: f64,
@@ -76,6 +77,7 @@ impl MotionModel {
         };
         Self {
             drive,
+            reverses: params.drive_reverse,
             min_speed: params.drive_min_speed.max(steerable).min(params.drive_max_speed),
             max_speed: params.drive_max_speed,
             min_turn_rate: params.drive_min_turn_rate,

@@ -37,12 +37,12 @@ pub(super) fn steer(constraints: &Constraints, course: Course) -> Twist {
         _ => REVERSING,
     };
     let is_brief = course.distance < reversing || course.velocity.dot(&course.wish) < 0.0;
-    let is_brief = (is_brief || course.is_retreat) && constraints.sees(-Vector::x());
+    let is_brief = (is_brief || course.is_retreat) && constraints.may_go(-Vector::x());
     // The turn that brings the nose onto the course, or else the tail.
     let error = if is_brief && local.x < 0.0 { wrap_angle(bearing + PI) } else { bearing };
     match model.drive {
-        Drive::Holonomic if constraints.sees_all_round() => Twist { linear: local, angular: 0.0 },
-        Drive::Holonomic if constraints.sees(local) => {
+        Drive::Holonomic if constraints.may_go_any_way() => Twist { linear: local, angular: 0.0 },
+        Drive::Holonomic if constraints.may_go(local) => {
             Twist { linear: local, angular: turn_rate(model, error) }
         }
         Drive::Holonomic | Drive::Differential => {
@@ -70,8 +70,8 @@ fn steer_car(
     turn_radius: f64,
 ) -> Twist {
     let (model, state) = (&constraints.model, constraints.state);
-    let gear = if local.x < 0.0 && constraints.sees(-Vector::x()) { -1.0 } else { 1.0 };
-    let room = |gear: f64| match constraints.sees(Vector::x() * gear) {
+    let gear = if local.x < 0.0 && constraints.may_go(-Vector::x()) { -1.0 } else { 1.0 };
+    let room = |gear: f64| match constraints.may_go(Vector::x() * gear) {
         true => free_speed(constraints, state.pose.rotation() * Vector::x() * gear),
         false => 0.0,
     };

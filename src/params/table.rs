@@ -242,6 +242,8 @@ parameters! {
     "drive.max_turn_acceleration" LIVE drive_max_turn_acceleration: f64 = 3.0, 0.001 to 1000;
     /// For `ackermann`: the radius in metres of its tightest turn.
     "drive.min_turn_radius" LIVE drive_min_turn_radius: f64 = 0.4, 0.001 to 100;
+    /// Whether the base will back up. One that will not turns round to give way, and a car then cannot shunt.
+    "drive.reverse" LIVE drive_reverse: bool = true;
     /// The base ignores a smaller speed than this, in metres a second.
     "drive.min_speed" LIVE drive_min_speed: f64 = 0.0, 0 to 100;
     /// The base ignores a smaller turn rate than this, in radians a second.

@@ -43,6 +43,10 @@ impl Body {
         if params.drive_model != DriveModel::Holonomic {
             linear.y = 0.0;
         }
+        if linear.x < 0.0 && !params.drive_reverse {
+            // As a Create 3 does, it drops the turn too.
+            (linear, angular) = Default::default();
+        }
         // The agent's rounding must not put its least command below the least.
         if linear.norm() < params.drive_min_speed - 1e-12 {
             linear = Vector::zeros();

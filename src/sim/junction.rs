@@ -73,9 +73,9 @@ impl Junction {
         let is_wall = |pixel| !free.iter().any(|it| it.holds(layout.to_world(pixel)));
         let floor = Arc::new(FloorPlan::new(draw(layout, |pixel| f64::from(is_wall(pixel)))?)?);
 
-        let large = if seed % 2 == 1 { random.random_range(2.0..10.0) } else { 1.0 };
         // A dead end is never asked for more robots than it holds.
-        let far = if self == Self::DeadEnd { robots.min(4) / 2 } else { robots / 2 };
+        let (far, most) = if self == Self::DeadEnd { (robots.min(4) / 2, 2.0) } else { (robots / 2, 10.0) };
+        let large = if seed % 2 == 1 { random.random_range(1.5..most) } else { 1.0 };
         let mut masses = vec![(robots - far) as f64, large * far as f64];
         if self == Self::Crossing {
             masses = vec![masses[0] / 2.0, masses[1] / 2.0, masses[0] / 2.0, masses[1] / 2.0];

@@ -1,7 +1,7 @@
 //! Makes the events of a run happen.
 
 use super::{Observer, Simulation};
-use crate::agent::Event;
+use crate::agent::{Event, bare};
 use crate::files::{Action, Cue, retuned};
 use crate::params::{Outage, ParamError};
 
@@ -11,7 +11,7 @@ impl Simulation {
     pub fn play(&mut self, cue: &Cue, observer: &mut impl Observer) -> Result<(), ParamError> {
         let names = Vec::from_iter(self.names().map(String::from).enumerate());
         let is_meant =
-            |name: &str| cue.robot.as_ref().is_none_or(|it| it == name.trim_matches('/'));
+            |name: &str| cue.robot.as_ref().is_none_or(|it| it == bare(name));
         match &cue.action {
             Action::Start | Action::Stop => {
                 self.broadcast(Event::Enable(cue.action == Action::Start));

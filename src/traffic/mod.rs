@@ -29,6 +29,9 @@ const IN_THE_WAY: f64 = 1.25;
 const PASSING: f64 = 1.5;
 const MOUTH: f64 = 2.0;
 
+/// The manoeuvres after which a retreat that makes no headway is given up.
+const PATIENCE: f64 = 4.0;
+
 /// A teammate, as its last beacon has it.
 #[derive(Clone, Copy, Debug)]
 pub struct Neighbour<'a> {
@@ -48,6 +51,8 @@ pub struct Road<'a> {
     pub clearance: f64,
     /// The least distance that is worth driving.
     pub resolution: f64,
+    /// The time since the last tick, in manoeuvres of the base.
+    pub elapsed: f64,
     pub walls: Walls<'a>,
     pub roadmap: Option<&'a Roadmap>,
     pub neighbours: &'a [Neighbour<'a>],
@@ -72,7 +77,12 @@ impl Neighbour<'_> {
     fn is_hindered_from(&self, point: Point) -> bool {
         self.passage.is_some_and(|Passage { way, need, .. }| {
             let (along, gap) = way.nearest(point);
-            (along > 0.0 || *need == Need::HeldUp) && gap < IN_THE_WAY * self.clearance
+            match need {
+                Need::Lane => along > 0.0 && gap < IN_THE_WAY * self.clearance,
+                Need::HeldUp => gap < IN_THE_WAY * self.clearance,
+                // Any wider, and each retreat through a crowd would set off several more.
+                Need::Retreat => along > 0.0 && gap < self.clearance,
+            }
         })
     }
 
@@ -81,8 +91,9 @@ impl Neighbour<'_> {
         let Some(theirs) = self.passage else { return false };
         let Some(own) = own else { return theirs.need != Need::Lane };
         // Word of a convoy's front comes late, so its members cannot be told apart by that.
-        let rank = |it: &Passage| {
-            (it.need != Need::Retreat, if is_convoy { 0.0 } else { it.front }, it.left())
+        let rank = |it: &Passage| match it.need {
+            Need::Retreat => (0, it.front, 0.0),
+            _ => (1, if is_convoy { 0.0 } else { it.front }, it.left()),
         };
         (rank(theirs), &**self.name) < (rank(own), name)
     }
@@ -92,8 +103,9 @@ impl Neighbour<'_> {
 enum Manoeuvre {
     #[default]
     None,
-    /// To a refuge, with the priority `front`. There it waits for the teammate `then`, if any.
-    Retreating { way: Way, front: f64, then: Option<Arc<str>> },
+    /// To a refuge, just after the teammate that asked, whose `front` it has. There it waits for the teammate `then`, if any.
+    /// The `mark` is the way that was left at its last headway, and the time since.
+    Retreating { way: Way, front: f64, then: Option<Arc<str>>, mark: (f64, f64) },
     Aside(Arc<str>),
 }
 
@@ -130,7 +142,7 @@ impl Traffic {
 
         // Rule 1, and the inheritance of rule 3.
         let is_ahead_of = |it: &Neighbour| {
-            let blocks = was_waiting && it.passage.is_some_and(|it| it.need != Need::Lane);
+            let blocks = was_waiting && it.passage.is_some_and(|it| it.need == Need::HeldUp);
             it.is_hindered_from(road.here) && !blocks && route.iter().any(|route| !it.is_on(route))
         };
         let is_convoy = |meeting: &Option<Meeting>| matches!(meeting, Some(Meeting::Convoy { .. }));
@@ -149,7 +161,8 @@ impl Traffic {
 
         // Rule 2.
         for (other, meeting) in &meetings {
-            let (Some(heading), Some(meeting)) = (&mut heading, meeting) else { continue };
+            let queuing = heading.as_mut().filter(|it| !it.is_retreat);
+            let (Some(heading), Some(meeting)) = (queuing, meeting) else { continue };
             let room = match *meeting {
                 Meeting::Convoy { lead } => lead - other.clearance,
                 Meeting::Conflict { room } => room,
@@ -161,20 +174,26 @@ impl Traffic {
         }
 
         // Rule 3.
-        let hindered = first.iter().filter(|it| it.is_hindered_from(road.here));
-        let hindered = hindered.filter_map(|it| Some((it.name, it.passage?)));
+        let hindered = meetings.iter().filter_map(|(it, meeting)| {
+            // To let one of its own convoy by, standing is enough as a rule.
+            let gets_by = is_convoy(meeting) && it.passage?.need == Need::Lane;
+            (it.is_hindered_from(road.here) && !gets_by).then_some((it.name, it.passage?))
+        });
         if let Some((name, passage)) = hindered.min_by(|a, b| a.1.front.total_cmp(&b.1.front))
             && let Some(way) = refuge::find(road, &first)
         {
             // One that retreats itself will wait for this robot or another, so nobody waits for it.
             let then = (passage.need != Need::Retreat).then(|| name.clone());
-            self.manoeuvre = Manoeuvre::Retreating { way, front: passage.front.next_down(), then };
-        } else if is_held_up && let Manoeuvre::Retreating { .. } = self.manoeuvre {
-            // Whoever still needs the way will ask again, and another refuge may be free by then.
-            self.manoeuvre = Manoeuvre::None;
+            let (front, mark) = (passage.front.next_up(), (way.length(), 0.0));
+            self.manoeuvre = Manoeuvre::Retreating { way, front, then, mark };
         }
         self.passage = own;
         heading
+    }
+
+    /// Whether the robot is in its passage.
+    pub fn has_entered(&self) -> bool {
+        self.passage.as_ref().is_some_and(|it| it.ahead == 0.0)
     }
 
     fn wait_for(&mut self, other: &Neighbour) {
@@ -186,7 +205,9 @@ impl Traffic {
 
     /// Takes a manoeuvre on to its next stage.
     fn proceed(&mut self, road: &Road, wish: Option<&Way>) {
-        if let Manoeuvre::Retreating { way: Way(points), then, .. } = &mut self.manoeuvre {
+        if let Manoeuvre::Retreating { way, then, mark, .. } = &mut self.manoeuvre {
+            let (left, points) = (way.length(), &mut way.0);
+            *mark = if left < mark.0 - road.clearance / 4.0 { (left, 0.0) } else { (mark.0, mark.1 + road.elapsed) };
             points[0] = road.here;
             let is_near = |to: Point| (to - road.here).norm() < road.clearance / 8.0 + road.resolution;
             while points.len() > 1
@@ -196,6 +217,9 @@ impl Traffic {
             }
             if points.len() == 1 {
                 self.manoeuvre = then.take().map_or(Manoeuvre::None, Manoeuvre::Aside);
+            } else if mark.1 > PATIENCE {
+                // Whoever still needs the way will ask again, and another refuge may be free by then.
+                self.manoeuvre = Manoeuvre::None;
             }
         }
         if let Manoeuvre::Aside(name) = &self.manoeuvre {

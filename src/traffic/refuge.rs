@@ -10,7 +10,7 @@ use crate::floor::{Roadmap, Way};
 
 /// What a metre through a teammate counts for, if that has the right of way, and if not. It can be
 /// asked to back out too, which is the only way out of a dead end.
-const TOLLS: (f64, f64) = (20.0, 2.0);
+const TOLLS: (f64, f64) = (20.0, 5.0);
 
 struct Search<'a> {
     road: &'a Road<'a>,
@@ -34,13 +34,16 @@ impl Search<'_> {
     }
 
     fn cost(&self, from: Point, to: Point) -> f64 {
-        let toll = |point: Point| {
-            let touches = |it: &&Neighbour| (it.position - point).norm() < it.clearance;
-            let count = |them: &mut dyn Iterator<Item = &Neighbour>| them.filter(touches).count();
-            1.0 + TOLLS.0 * count(&mut self.first.iter().copied()) as f64
-                + TOLLS.1 * count(&mut self.road.neighbours.iter()) as f64
+        let (length, direction) = ((to - from).norm(), (to - from).try_normalize(0.0));
+        let through = |it: &Neighbour| {
+            let (offset, direction) = (it.position - from, direction.unwrap_or_default());
+            let half = (it.clearance.powi(2) - offset.perp(&direction).powi(2)).max(0.0).sqrt();
+            let middle = offset.dot(&direction);
+            (middle + half).clamp(0.0, length) - (middle - half).clamp(0.0, length)
         };
-        (1..=4).map(|k| toll(from.lerp(&to, f64::from(k) / 4.0))).sum::<f64>() * (to - from).norm()
+        length
+            + TOLLS.0 * self.first.iter().map(|it| through(it)).sum::<f64>()
+            + TOLLS.1 * self.road.neighbours.iter().map(through).sum::<f64>()
     }
 
     /// Short steps aside, which are finer than the roadmap and need none.

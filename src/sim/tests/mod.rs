@@ -8,6 +8,7 @@ mod mixed;
 mod open;
 mod safety;
 mod team;
+mod traffic;
 mod walled;
 mod world;
 
