@@ -68,7 +68,13 @@ fn run(trial: Trial, trace: Option<std::num::NonZeroU32>) -> Result<Run, String>
         if trace.is_some_and(|every| periods % every == 0) {
             for (robot, (agent, body)) in fleet.agents().zip(fleet.world().bodies()).enumerate() {
                 let (at, yaw, time) = (body.pose.position, body.pose.yaw, fleet.seconds());
-                eprintln!("{time:.1} {} {:.2} {:.2} {yaw:.2} {}", robot + 1, at.x, at.y, agent.doing());
+                eprintln!(
+                    "{time:.1} {} {:.2} {:.2} {yaw:.2} {}",
+                    robot + 1,
+                    at.x,
+                    at.y,
+                    agent.state()
+                );
             }
         }
     };
@@ -123,13 +129,16 @@ fn meets_requirements(runs: &[Run], most_ratio: f64) -> bool {
 fn main() -> Result<ExitCode, String> {
     let args = Args::parse();
     let seeds = u64::from(args.seed)..u64::from(args.seed) + u64::from(args.runs);
-    let (trial, most_ratio): (fn(u64) -> Trial, _) =
-        match (args.doors, args.traffic) {
+    let (trial, most_ratio): (fn(u64) -> Trial, _) = match (args.doors, args.traffic) {
         (true, _) => (Trial::among_walls, 1.15),
         (_, true) => (Trial::in_traffic, 1.05),
         _ => (Trial::new, 1.1),
     };
-    let runs: Vec<Run> = seeds.par_bridge().map(trial).map(|trial| run(trial, args.trace)).collect::<Result<_, _>>()?;
+    let runs: Vec<Run> = seeds
+        .par_bridge()
+        .map(trial)
+        .map(|trial| run(trial, args.trace))
+        .collect::<Result<_, _>>()?;
     println!(
         "| Runs | Count | Contacts | Least separation | Least distance to a side or wall | At rest, none stuck \
          | Time to rest: median, most | With room | Above `ideal`: median, most |"

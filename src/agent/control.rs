@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::scene::Scene;
-use super::{Beacon, Event, PlanRequest, State, Status, StopCause, Time};
+use super::{Beacon, Event, PlanRequest, StopCause, Time};
 use crate::density::{Point, Pose};
 use crate::estimate::{Context, DeadReckoning, Lidar, Link, Poses, Reading, bare};
 use crate::floor::Walls;
@@ -33,27 +33,27 @@ pub struct Tick {
 /// One robot's controller. The same events and ticks give the same commands, to the last bit.
 #[derive(Clone, Debug)]
 pub struct Agent {
-    params: Arc<Params>,
+    pub(super) params: Arc<Params>,
     name: String,
     is_enabled: bool,
-    target: Option<Arc<Target>>,
-    poses: Poses,
-    team: Team,
-    reckoning: DeadReckoning,
+    pub(super) target: Option<Arc<Target>>,
+    pub(super) poses: Poses,
+    pub(super) team: Team,
+    pub(super) reckoning: DeadReckoning,
     lidar: Lidar,
-    planning: Planning,
+    pub(super) planning: Planning,
     traffic: Traffic,
     /// Where the last thing was that kept the robot from its goal.
-    obstacle: Option<Point>,
+    pub(super) obstacle: Option<Point>,
     /// The time of the last event or tick.
-    clock: Time,
+    pub(super) clock: Time,
     last_tick: Option<Time>,
     /// The last tick at which nothing stopped the robot, or else the first.
     served: Option<Time>,
     /// Whether it waited for a teammate's first pose when it was last enabled.
     was_awaiting: bool,
-    command: Twist,
-    halt: Option<StopCause>,
+    pub(super) command: Twist,
+    pub(super) halt: Option<StopCause>,
     /// Whether the base is still braking from a halt.
     is_halting: bool,
 }
@@ -236,7 +236,7 @@ impl Agent {
             self.traffic.direct(&road, pursued, self.planning.is_held_up())
         };
         let awaited = self.traffic.awaited.map(|it| it.0);
-        self.obstacle = goal.shut_at.or(awaited).or_else(|| scene.obstacle(heading?.leg.corner));
+        self.obstacle = awaited.or_else(|| scene.obstacle(heading?.leg.corner));
         heading
     }
 
@@ -381,78 +381,6 @@ impl Agent {
         if params != *self.params && params.check().is_ok() {
             self.params = Arc::new(params);
             self.planning.retune();
-        }
-    }
-
-    /// What the robot is doing, as of the last tick.
-    pub fn state(&self) -> State {
-        match self.planning.state() {
-            _ if self.halt.is_some() => State::Stopped,
-            state if state.is_at_rest() && !self.command.is_zero() => State::Moving,
-            state => state,
-        }
-    }
-
-    /// Why it is stopped or stuck.
-    pub fn stop(&self) -> Option<StopCause> {
-        self.halt.clone().or((self.state() == State::Stuck).then_some(StopCause::Stuck))
-    }
-
-    /// Its state, goal and part in the traffic, for a trace.
-    #[doc(hidden)]
-    pub fn doing(&self) -> String {
-        let goal = self.planning.goal().map(|goal| goal.aim.coords.data.0[0]);
-        format!("{} {} {goal:.2?} {:.2?}", self.state(), self.planning.is_regrouping(), self.traffic)
-    }
-
-    /// What is in the way of a robot that is stuck, and where.
-    fn obstruction(&self) -> Option<String> {
-        let at = self.obstacle.filter(|_| self.state() == State::Stuck)?;
-        let is_wall = |it: &Target| it.floor_plan.iter().any(|plan| plan.is_near_wall(at, 0.05));
-        let what = match self.team.name_at(at, &self.params) {
-            Some(name) => format!("'{name}'"),
-            None if self.target.as_deref().is_some_and(is_wall) => "a wall".into(),
-            None => "an obstacle".into(),
-        };
-        Some(format!("{what} is in the way at ({:.1}, {:.1})", at.x, at.y))
-    }
-
-    /// Any robot's last usable pose as of the last tick, in the target's frame.
-    pub fn pose_of(&self, robot: &str) -> Option<Pose> {
-        let heard = || Some(Pose { position: self.team.position_of(robot)?, yaw: 0.0 });
-        self.poses.pose_of(robot).or_else(heard)
-    }
-
-    /// The teammates that are off the floor.
-    pub(crate) fn removed(&self) -> Vec<String> {
-        self.team.removed()
-    }
-
-    /// The whole account, at a cost that follows the fleet's size.
-    pub fn status(&self) -> Status {
-        let plan = self.planning.plan();
-        let (now, params) = (self.clock, &*self.params);
-        let mut missing = self.team.missing(now, params);
-        for (robot, cause) in &mut missing {
-            *cause = self.poses.fault_of(robot).unwrap_or(cause.clone());
-        }
-        Status {
-            state: self.state(),
-            stop: self.stop(),
-            pose: self.reckoning.pose(),
-            objective: plan.filter(|_| !params.is_local()).map(|plan| plan.objective),
-            mass_error: plan.map(|plan| plan.mass_error),
-            unreachable: plan.map_or(0.0, |plan| plan.unreachable),
-            teammates: self.team.teammates(now, params),
-            duty: params.duty,
-            share: self.team.share(now, params),
-            missing,
-            warnings: (self.obstruction().into_iter().chain(self.poses.hints(now, params)))
-                .chain(self.team.warning(now, params))
-                .collect(),
-            is_regrouping: self.planning.is_regrouping(),
-            goal: plan.map(|plan| plan.next),
-            cell: plan.map(|plan| plan.cell.clone()).unwrap_or_default(),
         }
     }
 }

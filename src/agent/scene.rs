@@ -70,7 +70,8 @@ impl Scene {
     pub fn obstacle(&self, corner: Point) -> Option<Point> {
         let here = self.state.pose.position;
         let near = self.hazards.iter().map(|hazard| hazard.room_from(here));
-        let ahead = near.filter(|it| it.0 < IN_THE_WAY && (it.1 - here).dot(&(corner - here)) > 0.0);
+        let ahead =
+            near.filter(|it| it.0 < IN_THE_WAY && (it.1 - here).dot(&(corner - here)) > 0.0);
         Some(ahead.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 }

@@ -1,9 +1,11 @@
 //! What an agent says about itself.
 
+use super::Agent;
 use crate::density::{Point, Polygon, Pose};
 use crate::goal::State;
 use crate::params::Duty;
 use crate::stop::StopCause;
+use crate::target::Target;
 
 /// An agent's account of its last tick.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,4 +39,74 @@ pub struct Status {
     pub goal: Option<Point>,
     /// The convex polygons that it serves.
     pub cell: Vec<Polygon>,
+}
+
+impl Agent {
+    /// What the robot is doing, as of the last tick.
+    pub fn state(&self) -> State {
+        match self.planning.state() {
+            _ if self.halt.is_some() => State::Stopped,
+            state if state.is_at_rest() && !self.command.is_zero() => State::Moving,
+            state => state,
+        }
+    }
+
+    /// Why it is stopped or stuck.
+    pub fn stop(&self) -> Option<StopCause> {
+        self.halt.clone().or((self.state() == State::Stuck).then_some(StopCause::Stuck))
+    }
+
+    /// What is in the way of a robot that is stuck, and where.
+    fn obstruction(&self) -> Option<String> {
+        if self.state() != State::Stuck {
+            return None;
+        }
+        let at = self.planning.goal()?.shut_at.or(self.obstacle)?;
+        let is_wall = |it: &Target| it.floor_plan.iter().any(|plan| plan.is_near_wall(at, 0.05));
+        let what = match self.team.name_at(at, &self.params) {
+            Some(name) => format!("'{name}'"),
+            None if self.target.as_deref().is_some_and(is_wall) => "a wall".into(),
+            None => "an obstacle".into(),
+        };
+        Some(format!("{what} is in the way at ({:.1}, {:.1})", at.x, at.y))
+    }
+
+    /// Any robot's last usable pose as of the last tick, in the target's frame.
+    pub fn pose_of(&self, robot: &str) -> Option<Pose> {
+        let heard = || Some(Pose { position: self.team.position_of(robot)?, yaw: 0.0 });
+        self.poses.pose_of(robot).or_else(heard)
+    }
+
+    /// The teammates that are off the floor.
+    pub(crate) fn removed(&self) -> Vec<String> {
+        self.team.removed()
+    }
+
+    /// The whole account, at a cost that follows the fleet's size.
+    pub fn status(&self) -> Status {
+        let plan = self.planning.plan();
+        let (now, params) = (self.clock, &*self.params);
+        let mut missing = self.team.missing(now, params);
+        for (robot, cause) in &mut missing {
+            *cause = self.poses.fault_of(robot).unwrap_or(cause.clone());
+        }
+        Status {
+            state: self.state(),
+            stop: self.stop(),
+            pose: self.reckoning.pose(),
+            objective: plan.filter(|_| !params.is_local()).map(|plan| plan.objective),
+            mass_error: plan.map(|plan| plan.mass_error),
+            unreachable: plan.map_or(0.0, |plan| plan.unreachable),
+            teammates: self.team.teammates(now, params),
+            duty: params.duty,
+            share: self.team.share(now, params),
+            missing,
+            warnings: (self.obstruction().into_iter().chain(self.poses.hints(now, params)))
+                .chain(self.team.warning(now, params))
+                .collect(),
+            is_regrouping: self.planning.is_regrouping(),
+            goal: plan.map(|plan| plan.next),
+            cell: plan.map(|plan| plan.cell.clone()).unwrap_or_default(),
+        }
+    }
 }

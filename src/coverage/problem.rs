@@ -47,7 +47,9 @@ impl<'a> Problem<'a> {
             return f64::INFINITY;
         }
         let others = self.positions.iter().enumerate().filter(|(other, _)| *other != robot);
-        others.map(|(_, it)| (it - self.positions[robot]).norm() / 2.0).fold(f64::INFINITY, f64::min)
+        others
+            .map(|(_, it)| (it - self.positions[robot]).norm() / 2.0)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Whether another robot stands too near for a solved step to tell the two apart.

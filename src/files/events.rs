@@ -157,7 +157,8 @@ pub fn check_events<'a>(
                 refuse!("line {line}: {} is on the floor already: remove it first", quoted(name));
             }
             (Action::Join(_), Some(name)) => {
-                present.insert(name, removed.remove(name).unwrap_or_else(|| newcomer(name).clone()));
+                present
+                    .insert(name, removed.remove(name).unwrap_or_else(|| newcomer(name).clone()));
             }
             (_, Some(name)) if !present.contains_key(name) => {
                 refuse!("line {line}: {} is not in the fleet then: check its name", quoted(name));

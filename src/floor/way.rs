@@ -3,6 +3,9 @@
 use super::Edge;
 use crate::density::{Point, Vector};
 
+/// Bounds the work for a way of any length.
+const MOST_SAMPLES: f64 = 1000.0;
+
 /// From its first point to its last. It has at least one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Way(pub Vec<Point>);
@@ -32,6 +35,7 @@ impl Way {
     /// Points that are `spacing` apart, and the end: each with its metres and direction.
     pub fn samples(&self, spacing: f64) -> impl Iterator<Item = (f64, Point, Vector)> {
         let length = self.length();
+        let spacing = spacing.max(length / MOST_SAMPLES);
         (0..=(length / spacing).ceil() as usize).map(move |k| {
             let metres = length.min(k as f64 * spacing);
             let (point, direction) = self.at(metres);

@@ -48,7 +48,8 @@ impl Challenge {
     pub fn course(self, robots: usize, params: &Params, seed: u64) -> Result<Course, GridError> {
         let mut random = Pcg64Mcg::seed_from_u64(seed.rotate_left(32) ^ 1);
         let side = 1.5 + (robots as f64).sqrt();
-        let steady = |first| Course { first, jump: None, starts: None, capacities: vec![1.0; robots] };
+        let steady =
+            |first| Course { first, jump: None, starts: None, capacities: vec![1.0; robots] };
         let jumping = |first, last, time| Course { jump: Some((last, time)), ..steady(first) };
         Ok(match self {
             Self::Traffic(junction) => junction.course(robots, params, seed)?,

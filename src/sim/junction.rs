@@ -50,14 +50,16 @@ impl Rectangle {
 }
 
 impl Junction {
-    pub const ALL: [Self; 5] = [Self::Door, Self::Corridor, Self::Crossing, Self::DeadEnd, Self::Maze];
+    pub const ALL: [Self; 5] =
+        [Self::Door, Self::Corridor, Self::Crossing, Self::DeadEnd, Self::Maze];
 
     /// With an odd `seed`, the robots with the large shares start where the small ones are needed, and
     /// the reverse. Otherwise all are alike, and start in the first room.
     pub fn course(self, robots: usize, params: &Params, seed: u64) -> Result<Course, GridError> {
         let mut random = Pcg64Mcg::seed_from_u64(seed.rotate_left(32) ^ 2);
         let is_car = params.drive_model == DriveModel::Ackermann;
-        let spacing = params.spacing() + if is_car { params.drive_min_turn_radius / 2.0 } else { 0.1 };
+        let spacing =
+            params.spacing() + if is_car { params.drive_min_turn_radius / 2.0 } else { 0.1 };
         let side = spacing * (1.5 * (robots as f64).sqrt() + 2.0);
         // From the least that is sure to be open on these pixels.
         let narrowest = params.spacing() + params.safety_margin + 2.0 * FLOOR_PIXEL;
@@ -65,8 +67,9 @@ impl Junction {
         let (rooms, lanes) = self.floor(side, width, &mut random);
 
         let free = Vec::from_iter(rooms.iter().chain(&lanes).copied());
-        let [low, high] = [Point::inf, Point::sup]
-            .map(|pick| free.iter().flat_map(|it| [it.0, it.1]).fold(free[0].0, |a, b| pick(&a, &b)));
+        let [low, high] = [Point::inf, Point::sup].map(|pick| {
+            free.iter().flat_map(|it| [it.0, it.1]).fold(free[0].0, |a, b| pick(&a, &b))
+        });
         let [columns, rows] = (high - low).map(|side| (side / FLOOR_PIXEL).ceil() as usize).into();
         let origin = Pose { position: low, yaw: 0.0 };
         let layout = Layout { width: columns, height: rows, resolution: FLOOR_PIXEL, origin };
@@ -74,7 +77,8 @@ impl Junction {
         let floor = Arc::new(FloorPlan::new(draw(layout, |pixel| f64::from(is_wall(pixel)))?)?);
 
         // A dead end is never asked for more robots than it holds.
-        let (far, most) = if self == Self::DeadEnd { (robots.min(4) / 2, 2.0) } else { (robots / 2, 10.0) };
+        let (far, most) =
+            if self == Self::DeadEnd { (robots.min(4) / 2, 2.0) } else { (robots / 2, 10.0) };
         let large = if seed % 2 == 1 { random.random_range(1.5..most) } else { 1.0 };
         let mut masses = vec![(robots - far) as f64, large * far as f64];
         if self == Self::Crossing {
@@ -109,7 +113,12 @@ impl Junction {
     }
 
     /// The rooms, in pairs that face each other, and the lanes.
-    fn floor(self, side: f64, width: f64, random: &mut Pcg64Mcg) -> (Vec<Rectangle>, Vec<Rectangle>) {
+    fn floor(
+        self,
+        side: f64,
+        width: f64,
+        random: &mut Pcg64Mcg,
+    ) -> (Vec<Rectangle>, Vec<Rectangle>) {
         let room = |x: f64, y: f64| Rectangle::around(Point::new(x, y), Point::new(x, y), side);
         let lane = |a: [f64; 2], b: [f64; 2]| Rectangle::around(a.into(), b.into(), width);
         let (length, aside) = (random.random_range(2.0..6.0), random.random_range(-0.5..0.5));
@@ -125,13 +134,15 @@ impl Junction {
                 (rooms, vec![lane([-x, 0.0], [x, 0.0]), lane([0.0, -x], [0.0, x])])
             }
             Self::DeadEnd => {
-                let (from, to) = (side / 2.0 + length / 2.0, side / 2.0 + length / 2.0 + 3.0 * width);
+                let (from, to) =
+                    (side / 2.0 + length / 2.0, side / 2.0 + length / 2.0 + 3.0 * width);
                 (vec![room(0.0, 0.0), lane([from, y], [to, y])], vec![lane([0.0, y], [from, y])])
             }
             Self::Maze => {
                 // A random spanning tree of three by three crossings.
                 let pitch = width + 0.4 + length / 8.0;
-                let at = |k: usize| [side / 2.0 + pitch * (1 + k % 3) as f64, pitch * (k / 3) as f64];
+                let at =
+                    |k: usize| [side / 2.0 + pitch * (1 + k % 3) as f64, pitch * (k / 3) as f64];
                 let links = (0..9).flat_map(|k| [(k % 3 < 2, k, k + 1), (k < 6, k, k + 3)]);
                 let links = links.filter(|it| it.0).map(|it| (it.1, it.2, random.random::<u32>()));
                 let tree = kruskal_indices(9, Vec::from_iter(links));

@@ -10,8 +10,7 @@ impl Simulation {
     /// agent, whatever the network does.
     pub fn play(&mut self, cue: &Cue, observer: &mut impl Observer) -> Result<(), ParamError> {
         let names = Vec::from_iter(self.names().map(String::from).enumerate());
-        let is_meant =
-            |name: &str| cue.robot.as_ref().is_none_or(|it| it == bare(name));
+        let is_meant = |name: &str| cue.robot.as_ref().is_none_or(|it| it == bare(name));
         match &cue.action {
             Action::Start | Action::Stop => {
                 self.broadcast(Event::Enable(cue.action == Action::Start));

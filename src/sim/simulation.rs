@@ -169,7 +169,6 @@ impl Simulation {
 
     /// One period of the first robot: poses arrive, agents command, bodies move.
     pub fn step(&mut self, observer: &mut impl Observer) {
-        if std::env::var_os("TRACE").is_some() && self.now % 1_000_000_000 == 0 { for (robot, (agent, body)) in self.agents().zip(self.world().bodies()).enumerate() { let (at, yaw, time) = (body.pose.position, body.pose.yaw, self.seconds()); eprintln!("{time:.1} {} {:.2} {:.2} {yaw:.2} {}", robot + 1, at.x, at.y, agent.doing()); } } //TMP
         let mut news = std::mem::take(&mut self.news);
         for event in &news {
             if let Event::Target(target) = event {

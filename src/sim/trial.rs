@@ -136,7 +136,8 @@ impl Trial {
         let robots: Vec<_> = (1..).map(|i| format!("robot{i}")).zip(starts).collect();
         let own = |&capacity: &f64| Params { capacity, ..self.params.clone() };
         let each = Vec::from_iter(capacities.iter().map(own));
-        let mut fleet = Simulation::mixed(first.clone(), &robots, &Vec::from_iter(&each), self.seed)?;
+        let mut fleet =
+            Simulation::mixed(first.clone(), &robots, &Vec::from_iter(&each), self.seed)?;
         let planner = |target: &Target| {
             let mut planner = planner(target);
             planner.set_capacities(&capacities).map(|()| planner)
@@ -197,7 +198,9 @@ impl Trial {
         let shares = planner.evaluate(&target.density, &params, &ends)?.robots;
         let least = FALSE_REST + 2.0 * params.safety_radius;
         for (robot, (agent, share)) in fleet.agents().zip(shares).enumerate() {
-            if agent.state() == State::Settled && share.gradient.norm() > share.curvature * least / 2.0 {
+            if agent.state() == State::Settled
+                && share.gradient.norm() > share.curvature * least / 2.0
+            {
                 let mut points = ends.clone();
                 for _ in 0..20 {
                     points[robot] = planner.step(&target.density, &params, &points)?[robot];
@@ -210,7 +213,12 @@ impl Trial {
 
     /// Where points end that step until none moves by 0.2 mm. They take `frozen` steps, which
     /// rest at the same places as the others and need one solve each.
-    fn ideal(&self, mut planner: Planner, target: &Target, mut points: Vec<Point>) -> Result<Vec<Point>, Failure> {
+    fn ideal(
+        &self,
+        mut planner: Planner,
+        target: &Target,
+        mut points: Vec<Point>,
+    ) -> Result<Vec<Point>, Failure> {
         let params = Params { proximal_scheme: Scheme::Frozen, ..self.params.clone() };
         // Among walls they never quite stop, but go to and fro within the roadmap's errors.
         for _ in 0..if target.floor_plan.is_some() { 120 } else { 500 } {

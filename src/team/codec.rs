@@ -216,7 +216,9 @@ fn encode_passage(Passage { need, way, ahead, front }: &Passage) -> Vec<f64> {
 }
 
 fn decode_passage(numbers: &[f64]) -> Result<Option<Passage>, Unreadable> {
-    let Some((&[need, ahead, front], corners)) = numbers.split_first_chunk() else { return Ok(None) };
+    let Some((&[need, ahead, front], corners)) = numbers.split_first_chunk() else {
+        return Ok(None);
+    };
     let way = Way(corners.as_chunks().0.iter().map(|&it| it.into()).collect());
     let is_possible = !way.0.is_empty()
         && way.0.iter().all(|point| is_bounded(point.coords))

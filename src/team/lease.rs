@@ -109,3 +109,24 @@ impl Lease {
         self.held.is_some_and(|claim| now < claim.until && params.drive_max_speed <= claim.speed)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lease_is_soon_won_and_then_kept_when_answers_take_long_and_come_unevenly() {
+        let params = Params::default();
+        let (mut lease, mut first) = (Lease::new(&params), None);
+        for tick in 0..1200 {
+            let (now, seconds) = (nanoseconds(f64::from(tick) / 10.0), f64::from(tick) / 10.0);
+            // From 6 to 10 s, as in a fleet of 400 with a range.
+            lease.renew(now - nanoseconds(8.0 + 2.0 * (seconds / 3.0).sin()), &params);
+            lease.wait(now, 20.0);
+            lease.claim(now, None, true, &params);
+            first = first.or(lease.allows_driving(now, &params).then_some(seconds));
+            assert_eq!(lease.allows_driving(now, &params), first.is_some(), "at {seconds} s");
+        }
+        assert!(first.unwrap() < 15.0);
+    }
+}

@@ -12,7 +12,8 @@ impl Team {
     /// The seconds by which a peer has been silent for longer than `pose.teammate_timeout`.
     pub(super) fn lateness(&self, peer: &Peer, now: Time, params: &Params) -> f64 {
         let since = if peer.word() > NEVER { peer.word() } else { self.born.unwrap_or(now) };
-        let way = if peer.is_near || peer.is_followed_afar { 0.0 } else { self.gossip_time(params) };
+        let way =
+            if peer.is_near || peer.is_followed_afar { 0.0 } else { self.gossip_time(params) };
         between(since, now) - way - params.pose_teammate_timeout
     }
 

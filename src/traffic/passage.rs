@@ -65,7 +65,8 @@ impl Passage {
         let shared = self.shared_with(other, clearance);
         let (first, middle) = (shared.first()?, shared[shared.len() / 2]);
         // Both robots must come to the same view, so each takes the other's too.
-        let runs_along = |it: &[(f64, f64)]| it.first().zip(it.last()).is_some_and(|(a, b)| a.1 < b.1);
+        let runs_along =
+            |it: &[(f64, f64)]| it.first().zip(it.last()).is_some_and(|(a, b)| a.1 < b.1);
         Some(if runs_along(&shared) && runs_along(&other.shared_with(self, clearance)) {
             Meeting::Convoy { lead: middle.0 - middle.1 }
         } else {

@@ -119,3 +119,16 @@ def test_a_fleet_that_memory_cannot_hold_is_refused_at_once(proxcov, square, rea
     options = ("--robots", 2000, "--steps", 1, "-p", f"neighbors.range:={reach}")
     done = proxcov(*square, *options, status=2, megabytes=megabytes)
     assert "GB of memory" in done.stderr
+
+
+def test_a_pack_on_a_long_field_drives_little_more_than_it_must(proxcov, tmp_path):
+    target = tmp_path / "strip.yaml"
+    target.write_text("size: [30, 6]\nbackground: 1\n")
+    run = ["--target", target, "--robots", 8, "--duration", 160, "--out", tmp_path]
+    assert set(proxcov.json("simulate", *run)["states"]) == {"settled"}
+    places = [(float(it["x"]), float(it["y"])) for it in rows(tmp_path / "trajectory.csv")]
+    driven = sum(map(math.dist, places, places[8:]))
+    matchings = itertools.permutations(places[-8:])
+    least = min(sum(map(math.dist, places[:8], ends)) for ends in matchings)
+    assert least > 110
+    assert driven < 1.2 * least

@@ -205,15 +205,17 @@ impl Found {
     fn is_reached(&self, problem: &Problem) -> bool {
         let (near, share) = (self.near(problem), |robot| problem.capacities.of(robot));
         self.best.places.iter().enumerate().all(|(own, place)| {
-            (problem.positions.iter().enumerate())
-                .any(|(robot, at)| (at - place).norm() <= near && are_alike(share(robot), share(own)))
+            (problem.positions.iter().enumerate()).any(|(robot, at)| {
+                (at - place).norm() <= near && are_alike(share(robot), share(own))
+            })
         })
     }
 
     /// Whether to go to the arrangement rather than to `ends`, whose objective is `ratio` times its.
     fn pays(&self, problem: &Problem, ends: &[Point], ratio: f64) -> bool {
         let there: f64 = assign(problem, &self.best.places).iter().map(|way| way.1).sum();
-        let ways = problem.positions.iter().zip(ends).map(|(&at, &to)| problem.domain.distance(at, to));
+        let ways =
+            problem.positions.iter().zip(ends).map(|(&at, &to)| problem.domain.distance(at, to));
         let further = (there - ways.sum::<f64>()).max(0.0) / ends.len() as f64;
         ratio > ALIKE + further / problem.params.drive_max_speed / PAYBACK
     }

@@ -256,8 +256,7 @@ fn a_robot_that_nobody_lists_joins_and_shares_change_within_five_seconds() {
         assert_cover(&mut fleet, &[0, 1, 2]);
         kill(&mut fleet, 0);
         assert_eq!(shares(&mut fleet, 4.0)[1..], [2.0; 2]);
-        // Beyond the range, gossip has 0.35 s more.
-        assert_eq!(shares(&mut fleet, if range > 0.0 { 1.55 } else { 1.2 })[1..], [3.0; 2]);
+        assert_eq!(shares(&mut fleet, 1.2)[1..], [3.0; 2]);
         assert_cover(&mut fleet, &[1, 2]);
     }
 }

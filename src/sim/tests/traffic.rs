@@ -15,7 +15,8 @@ fn tuned(settings: &[&[(&str, &str)]]) -> Params {
 
 /// Two square rooms, and in the middle of the wall between them a lane.
 fn rooms(side: f64, thick: f64, width: f64) -> Arc<FloorPlan> {
-    let is_wall = |x, y: f64| (side..side + thick).contains(&x) && (y - side / 2.0).abs() > width / 2.0;
+    let is_wall =
+        |x, y: f64| (side..side + thick).contains(&x) && (y - side / 2.0).abs() > width / 2.0;
     floor(2.0 * side + thick, side, is_wall)
 }
 
@@ -36,7 +37,8 @@ fn block(count: usize, x: f64, y: f64, gap: f64) -> impl Iterator<Item = (f64, f
 fn flow(count: usize, gap: f64, width: f64, params: &Params) -> (f64, f64) {
     let side = (gap * (count as f64).sqrt().ceil() + 2.0).round();
     let target = along_x(rooms(side, 0.2, width), |x| f64::from(x > side + 1.2));
-    let mut fleet = Simulation::new(target, &named(block(count, gap, gap, gap)), params, 0).unwrap();
+    let mut fleet =
+        Simulation::new(target, &named(block(count, gap, gap, gap)), params, 0).unwrap();
     let mut times = Vec::new();
     while times.len() < count {
         fleet.step(&mut ());
@@ -84,7 +86,13 @@ fn every_drive_files_through_a_door_without_a_pause() {
 
 /// `count` robots in each of two rooms, of which the right has `large` times the target of the left.
 /// Those with shares that large start in the left room, or if they are `sorted` in the right.
-fn two_kinds(count: usize, lane: [f64; 2], large: f64, sorted: bool, params: &Params) -> Simulation {
+fn two_kinds(
+    count: usize,
+    lane: [f64; 2],
+    large: f64,
+    sorted: bool,
+    params: &Params,
+) -> Simulation {
     let far = 4.5 + lane[0];
     let value = |x| f64::from(x < 3.5) / large + f64::from(x > far);
     let target = along_x(rooms(4.0, lane[0], lane[1]), value);
@@ -146,7 +154,8 @@ fn a_robot_at_rest_in_a_dead_end_comes_out_for_one_that_belongs_behind_it() {
     let value = |x: f64| f64::from(x > 6.2) + f64::from((4.0..4.4).contains(&x)) / 4.0;
     let (small, robots) = (tuned(&[&FROZEN]), named([(4.2, 1.5, 0.0), (1.0, 1.0, 0.0)]));
     let large = Params { capacity: 8.0, ..small.clone() };
-    let mut fleet = Simulation::mixed(along_x(floor, value), &robots, &[&small, &large], 0).unwrap();
+    let mut fleet =
+        Simulation::mixed(along_x(floor, value), &robots, &[&small, &large], 0).unwrap();
     let ends = settle(&mut fleet);
     assert!((ends[0].x - 4.2).abs() < 0.3 && ends[1].x > 6.2, "{ends:?}");
 }
@@ -161,7 +170,8 @@ fn bases_that_cannot_creep_settle_as_soon_as_they_stand_on_their_peaks() {
     let mut standing = 0;
     while states(&fleet) != [State::Settled; 3] {
         fleet.step(&mut ());
-        standing = if fleet.world().bodies().all(|it| it.velocity.is_zero()) { standing + 1 } else { 0 };
+        standing =
+            if fleet.world().bodies().all(|it| it.velocity.is_zero()) { standing + 1 } else { 0 };
         assert!(standing < 20 && fleet.seconds() < 40.0);
     }
     let ends = fleet.positions();
@@ -219,4 +229,3 @@ fn the_quick_part_of_the_traffic_campaign() {
         assert!(is_true && covers, "{trial:?}: {outcome:?}");
     });
 }
-#[test] #[ignore] fn zz() { let seeds = Vec::from_iter(std::env::var("S").unwrap().split(' ').map(|it| it.parse::<u64>().unwrap())); seeds.into_iter().par_bridge().for_each(|s| { let t = match std::env::var("K").as_deref() { Ok("open") => Trial::new(s), Ok("door") => Trial::among_walls(s), _ => Trial::in_traffic(s) }; if t.robots > std::env::var("N").map_or(99, |n| n.parse().unwrap()) { return; } let p = &t.params; let o = t.run().unwrap(); eprintln!("seed {s}: {} {} {} {:.2} {} {:?} {} {} {o:.3?}", t.robots, p.drive_model, p.drive_max_speed, p.safety_radius, p.sim_noise, t.challenge, p.objective, p.proximal_scheme); }); } //TMP

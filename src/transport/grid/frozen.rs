@@ -88,7 +88,8 @@ impl FrozenCost {
 
     /// The cost of the same cell along the paths from `point`, without a kernel.
     pub fn seen_from(&self, point: Point, roadmap: &Roadmap) -> Option<Self> {
-        let (mut paths, mut cost) = (roadmap.known_paths(roadmap.root_for(point)?), Self::new(self.power));
+        let (mut paths, mut cost) =
+            (roadmap.known_paths(roadmap.root_for(point)?), Self::new(self.power));
         for &(mass, centre, node) in &self.cell {
             roadmap.explore(&mut paths, node, |_| true);
             cost.add(mass, paths.leg(roadmap, node, centre)?, 0.0);

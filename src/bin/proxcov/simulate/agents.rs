@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use proximal_coverage::Pose;
-use proximal_coverage::internal::agent::{Agent, Event, Status, Time};
+use proximal_coverage::internal::agent::{Agent, Event, State, Status, Time};
 use proximal_coverage::internal::bag::{AgentRecorder, Pace, Recorder};
 use proximal_coverage::internal::motion::Twist;
 use proximal_coverage::internal::report::{RobotSample, RunLog};
@@ -106,8 +106,12 @@ fn samples(fleet: &Simulation) -> Vec<RobotSample> {
 /// Names one robot for each cause of a stop at the end.
 fn warn_of_stops(setup: &Setup, fleet: &Simulation) {
     let mut causes: BTreeMap<String, Vec<&str>> = BTreeMap::new();
-    for ((name, _), sample) in setup.robots.iter().zip(samples(fleet)) {
-        if let Some(cause) = sample.stop {
+    for (((name, _), sample), agent) in setup.robots.iter().zip(samples(fleet)).zip(fleet.agents())
+    {
+        if let Some(mut cause) = sample.stop {
+            if agent.state() == State::Stuck {
+                cause.extend(agent.status().warnings.first().map(|it| format!("; {it}")));
+            }
             causes.entry(cause).or_default().push(name);
         }
     }
