@@ -1,7 +1,7 @@
 """Prints how close fleets come to the least time that they could take, beside ORCA.
 
-Pace, detour and the objective's ratio are given as median (worst), and halts as the mean for a robot.
-A line for each run goes to standard error.
+Pace, detour and the objective's ratio are given as median (worst), and halts as the mean for a
+robot. A line for each run goes to standard error.
 """
 
 import argparse
