@@ -17,6 +17,7 @@ def generate_launch_description() -> Any:
         actions.argument("target", "", "A target's file to serve from here. Give it on one robot"),
         actions.argument("record", "", "A new bag folder for this agent's inputs and commands"),
         actions.argument("map", "", "A Nav2 map of the building's walls. Give it on every robot"),
+        actions.switch("use_sim_time", "false", "Whether the robot is simulated, with a /clock."),
     ]
     return actions.describe(
         arguments, lambda given, reader: actions.start(robot.plan(given, reader))

@@ -87,7 +87,7 @@ pub use motion::Twist;
 pub use params::{
     DriveModel, Duty, Idle, Objective, Output, ParamError, Params, PoseType, Scheme, Value,
 };
-pub use params::{ReadingType, SensingModel};
+pub use params::{NoReturn, ReadingType, SensingModel};
 pub use sensing::{Estimator, Measurement, SensingError, Update};
 pub use target::Target;
 pub use transport::{Partition, SolveError, Solver};

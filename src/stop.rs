@@ -34,15 +34,15 @@ pub enum StopCause {
     #[error("cut off from most neighbours: mend the network, or run 'coverage_fleet start'")]
     CutOff,
     #[error(
-        "the pose does not follow the commands: it is frozen, or the wheels do not turn; once that \
-         is mended, run 'coverage_fleet start'"
+        "the pose does not follow the commands: it is frozen, or the base is held; the robot probes \
+         now and then, and goes on once it does"
     )]
     FrozenPose,
     #[error("the pose jumped by {0:.2} m: if it is right now, run 'coverage_fleet start'")]
     PoseJumped(f64),
     #[error(
-        "the pose is turned or tilted against the motion: x must point forward and z up, and \
-         nothing else may drive the base"
+        "the pose is turned or tilted against the motion: x must point forward and z up; once that \
+         is mended, run 'coverage_fleet start'"
     )]
     TurnedPose,
     #[error("the pose lies deep in a wall or off the floor plan: check the localiser and the map")]
@@ -72,4 +72,10 @@ pub enum StopCause {
     Removed,
     #[error("another agent has this robot's name: end it, or give it another namespace")]
     NameTaken,
+    #[error(
+        "the base moves otherwise than told, as by a joystick: the robot goes on once it obeys"
+    )]
+    Overridden,
+    #[error("the base does not back up: if it never does, set 'drive.reverse' to false")]
+    WillNotReverse,
 }

@@ -12,7 +12,12 @@ NAME = "proximal_coverage"
 SHARE = Path(__file__).absolute().parents[2]
 EXAMPLE_TARGET = str(SHARE / "config" / "target.yaml")
 # For each argument, what its examples' names end in. The first that exists is taken.
-EXAMPLES = {"map": [".yaml"], "target": ["_target.yaml", ".yaml"], "positions": [".csv"]}
+EXAMPLES = {
+    "map": [".yaml"],
+    "target": ["_target.yaml", ".yaml"],
+    "positions": [".csv"],
+    "params_file": [".yaml"],
+}
 
 
 class BadArgument(Exception):

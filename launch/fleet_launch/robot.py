@@ -15,7 +15,8 @@ def plan(given: Arguments, reader: Reader) -> list[Node]:
     if name not in names:
         raise BadArgument("robot", f"'{name}' is not in the fleet: give one of {', '.join(names)}")
     shared = {"robots": names, **nodes.map_topic(given, in_file)}
-    parameters = shared | {"autostart": False}
+    clock = {"use_sim_time": True} if given["use_sim_time"].lower() == "true" else {}
+    parameters = shared | clock | {"autostart": False}
     if given["record"]:
         checks.new_folder("record", given["record"].replace("{robot}", name))
         parameters["record"] = absolute(given["record"])
@@ -25,7 +26,7 @@ def plan(given: Arguments, reader: Reader) -> list[Node]:
     # To the guard, ~ would be its own name.
     topic = given["cmd_vel"].replace("~", agent.executable)
     guard = Node(
-        "base_guard", namespace=name, params_file=agent.params_file, remappings={"cmd_vel": topic}
+        "base_guard", namespace=name, params_file=agent.params_file, parameters=clock, remappings={"cmd_vel": topic}
     )
     # Agents keep the grids that they have, so this one need not stop with a server.
     servers = []

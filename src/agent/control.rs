@@ -40,7 +40,7 @@ pub struct Agent {
     pub(super) poses: Poses,
     pub(super) team: Team,
     pub(super) reckoning: DeadReckoning,
-    lidar: Lidar,
+    pub(super) lidar: Lidar,
     pub(super) planning: Planning,
     traffic: Traffic,
     /// Where the last thing was that kept the robot from its goal.
@@ -109,9 +109,15 @@ impl Agent {
                     link: None,
                     frame,
                     pose,
+                    wheels: None,
                 };
                 self.poses.receive_pose(&robot, reading, now, &self.params);
             }
+            Event::PoseDeviation(metres) if (0.0..f64::INFINITY).contains(&metres) => {
+                self.reckoning.deviation = metres;
+            }
+            Event::PoseDeviation(_) => {}
+            Event::Navigated(has_arrived) => self.planning.errand.hear(has_arrived),
             Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
                 let stamp = (!is_static).then_some(or_now(stamp));
                 let link = Link::new(&parent, translation, rotation, stamp);
@@ -165,22 +171,31 @@ impl Agent {
         // Where ticks come late, commands hold for longer than the rate says.
         let period = 1.0 / self.params.rate;
         let elapsed = elapsed.min(period.max(self.params.pose_timeout));
-        let model = MotionModel::new(&self.params, period.max(elapsed));
+        let model = MotionModel::new(&self.params, period.max(elapsed))
+            .with_turn_gain(self.reckoning.turn_gain());
 
         let mut tick = Tick { command: Twist::default(), request: None, beacon: None, goal: None };
         let outcome = self.decide(now, elapsed, model, follower, &mut tick);
 
         // A halt is zero at once, and stays so until the base has had time to stand.
         self.is_halting = outcome.is_err() || (self.is_halting && !self.reckoning.is_at_rest());
-        let (command, halt) = (outcome.clone().unwrap_or_default(), outcome.err());
+        let halt = outcome.err();
         if halt.is_some() {
             self.traffic.passage = None;
         }
+        let is_braking = self.is_halting && halt.is_none();
         self.halt = if self.is_enabled { halt } else { Some(StopCause::Disabled) };
-        tick.beacon = Some(self.announce(now, !command.is_zero() || tick.goal.is_some()));
+        tick.beacon = Some(self.announce(now, !tick.command.is_zero() || tick.goal.is_some()));
         let is_leased = self.team.allows_driving(now, &self.params);
-        self.command = if is_leased && !self.is_halting { command } else { Twist::default() };
-        Tick { command: self.command, goal: if is_leased { tick.goal } else { None }, ..tick }
+        self.command = if is_leased && !is_braking { tick.command } else { Twist::default() };
+        let command =
+            Twist { angular: self.command.angular / self.reckoning.turn_gain(), ..self.command };
+        Tick { command, goal: if is_leased { tick.goal } else { None }, ..tick }
+    }
+
+    /// Takes it that the base was sent `command`, and not what the last tick gave.
+    pub(crate) fn overrule(&mut self, command: Twist) {
+        self.command = Twist { angular: command.angular * self.reckoning.turn_gain(), ..command };
     }
 
     /// Team, estimate, goal, traffic, follow, filter. What is to be solved or sent goes into `tick`.
@@ -191,11 +206,19 @@ impl Agent {
         model: MotionModel,
         follower: impl FnOnce(&Constraints, Option<Heading>) -> Twist,
         tick: &mut Tick,
-    ) -> Result<Twist, StopCause> {
+    ) -> Result<(), StopCause> {
         self.follow_poses(now, &model);
         self.team.update(now, &self.params);
         let scene = self.estimate(now, &model)?;
-        self.check(now, &scene)?;
+        let fitness = self.check(now, &scene);
+        if let Some(doubt) = self.reckoning.evidence.doubt() {
+            let probe = self.reckoning.evidence.probe();
+            if fitness.is_ok() && !probe.is_zero() {
+                tick.command = filter(&scene.constraints(model), probe);
+            }
+            return Err(doubt.clone());
+        }
+        fitness?;
         tick.request = self.plan(now, &scene);
         if let Some(failure) = self.planning.failure() {
             return Err(StopCause::PlanFailed(failure.to_string()));
@@ -206,12 +229,13 @@ impl Agent {
         let elapsed = elapsed / model.manoeuvre_time();
         self.planning.pursue(scene.situation(), elapsed, is_queuing);
         if self.params.output == Output::Goal {
-            tick.goal = self.planning.destination();
-            return Ok(Twist::default());
+            tick.goal = self.planning.destination(now, scene.state.pose.position);
+            return Ok(());
         }
         let heading = self.take_turns(now, elapsed, &scene);
-        let constraints = Constraints::new(model, scene.state, &scene.hazards, scene.blind);
-        Ok(filter(&constraints, follower(&constraints, heading)))
+        let constraints = scene.constraints(model);
+        tick.command = filter(&constraints, follower(&constraints, heading));
+        Ok(())
     }
 
     /// How the traffic lets the robot drive towards its goal, or has it make way.
@@ -248,11 +272,14 @@ impl Agent {
         let sight = |robot: &str, stamp, pose: Pose| {
             self.team.sight(now, robot, stamp, pose.position, noise, params);
         };
-        if let Some((stamp, pose)) = self.poses.update(now, frame_of(target), params, sight) {
-            self.reckoning.correct(stamp, pose, params);
+        if let Some(fix) = self.poses.update(now, frame_of(target), params, sight) {
+            self.reckoning.correct(fix, params);
         }
         if !self.is_enabled || params.duty == Duty::Standby || params.output == Output::Goal {
             // Others drive or carry it, so its commands say nothing of its poses.
+            self.reckoning.evidence = Default::default();
+        }
+        if self.lidar.take_confirmation() {
             self.reckoning.evidence = Default::default();
         }
     }
@@ -269,10 +296,6 @@ impl Agent {
             floor_plan: target.floor_plan.as_deref(),
             params,
         };
-        if self.reckoning.evidence.doubt().is_some() {
-            // What it mapped from wrong poses is in the wrong place.
-            self.lidar = Lidar::default();
-        }
         self.lidar.update(now, |frame| self.poses.mount(frame), &context);
         let wrecks = self.team.wrecks(now, params);
         Scene::new(target.clone(), &self.lidar, wrecks, &context, model).ok_or(StopCause::NoPose)
@@ -283,6 +306,12 @@ impl Agent {
         Some(self.reckoning.pose()?.position - self.reckoning.evidence.error())
     }
 
+    /// Whether the robot has a share of the target. It keeps that through a short stop.
+    pub(crate) fn serves(&self, now: Time) -> bool {
+        let idle = between(self.served.unwrap_or(now), now);
+        self.params.duty != Duty::Standby && idle <= self.team.patience(&self.params)
+    }
+
     fn announce(&mut self, now: Time, is_driven: bool) -> Arc<Beacon> {
         let (evidence, params) = (&self.reckoning.evidence, &*self.params);
         if self.halt.is_none() || self.served.is_none() {
@@ -291,14 +320,13 @@ impl Agent {
         if self.is_enabled {
             self.was_awaiting = matches!(self.halt, Some(StopCause::AwaitingTeammate(_)));
         }
-        let idle = between(self.served.unwrap_or(now), now);
         // One that lacks only a quorum asks for its lease, so as to go on as soon as it is heard.
         let is_able = matches!(self.halt, None | Some(StopCause::OutOfTouch(_)));
         let report = Report {
             position: self.position(),
-            uncertainty: evidence.uncertainty(),
+            uncertainty: evidence.uncertainty() + self.reckoning.vagueness(params),
             doubt: evidence.doubt().map(|_| evidence.error()),
-            serves: params.duty != Duty::Standby && idle <= self.team.patience(params),
+            serves: self.serves(now),
             drives: is_driven || (is_able && !self.planning.rests()),
             passing: self.lidar.passing(&self.reckoning, params),
             passage: self.traffic.passage.clone(),
@@ -306,7 +334,7 @@ impl Agent {
         self.team.announce(now, report, params)
     }
 
-    /// Whether the evidence, the teammates and the operator all let the robot work.
+    /// Whether the walls, the teammates, the lidar and the operator all let the robot work.
     fn check(&self, now: Time, scene: &Scene) -> Result<(), StopCause> {
         let (params, here) = (&*self.params, self.position().ok_or(StopCause::NoPose)?);
         let is_buried = |walls: &Arc<_>| Walls::Plan(walls).bury(here, params.spacing() / 2.0);
@@ -314,8 +342,6 @@ impl Agent {
             Err(StopCause::Disabled)
         } else if params.duty == Duty::Standby {
             Err(StopCause::Standby)
-        } else if let Some(doubt) = self.reckoning.evidence.doubt() {
-            Err(doubt.clone())
         } else if scene.target.floor_plan.iter().any(is_buried) {
             Err(StopCause::PoseInWall)
         } else if params.has_lidar() {

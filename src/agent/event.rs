@@ -24,6 +24,11 @@ pub enum Event {
         /// Where the robot was.
         pose: Pose,
     },
+    /// The standard deviation in metres of this robot's position, as its localiser states it. It
+    /// holds until the next, allows larger corrections, and may widen `safety.margin`.
+    PoseDeviation(f64),
+    /// With `output: goal`, whether the navigator reached the last goal or gave it up.
+    Navigated(bool),
     /// One link of a tf tree.
     Transform {
         /// The robot in whose namespace it was published, or `None` for the shared tree.

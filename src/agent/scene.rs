@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::density::{Point, Vector};
 use crate::estimate::{Context, Lidar};
 use crate::goal::{Clutter, Situation};
-use crate::motion::{BaseState, Hazard, MotionModel};
+use crate::motion::{BaseState, Constraints, Hazard, MotionModel};
 use crate::params::Output;
 use crate::target::Target;
 
@@ -51,7 +51,7 @@ impl Scene {
         }
         // Until an alarm settles which is right, the poses and the commands must both be safe.
         let doubt = own.evidence.disagreement();
-        hazards.iter_mut().for_each(|it| *it = it.widened(doubt));
+        hazards.iter_mut().for_each(|it| *it = it.widened(doubt + own.vagueness(params)));
         hazards.extend(lidar.hazards(context, model));
         let resolution = match params.output {
             Output::CmdVel => model.resolution() + NOISE_BOUND * own.noise() + doubt,
@@ -59,6 +59,10 @@ impl Scene {
         };
         let clutter = Clutter { wrecks, things: lidar.things(model, params) };
         Some(Self { target, state, resolution, hazards, blind: lidar.blind(), clutter })
+    }
+
+    pub fn constraints(&self, model: MotionModel) -> Constraints {
+        Constraints::new(model, self.state, &self.hazards, self.blind.clone())
     }
 
     pub fn situation(&self) -> Situation<'_> {

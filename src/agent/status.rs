@@ -61,6 +61,9 @@ impl Agent {
         if self.state() != State::Stuck {
             return None;
         }
+        if let Some(at) = self.planning.errand.missed() {
+            return Some(format!("the navigator finds no way to ({:.1}, {:.1})", at.x, at.y));
+        }
         let at = self.planning.goal()?.shut_at.or(self.obstacle)?;
         let is_wall = |it: &Target| it.floor_plan.iter().any(|plan| plan.is_near_wall(at, 0.05));
         let what = match self.team.name_at(at, &self.params) {
@@ -77,6 +80,12 @@ impl Agent {
         self.poses.pose_of(robot).or_else(heard)
     }
 
+    /// The centre and radius of the ground on which each other robot may be.
+    pub(crate) fn others(&self) -> Vec<(Point, f64)> {
+        let ground = self.team.ground(self.clock, &self.params).into_iter();
+        ground.map(|it| (it.position, it.limits.radius + it.reach.unwrap_or(0.0))).collect()
+    }
+
     /// The teammates that are off the floor.
     pub(crate) fn removed(&self) -> Vec<String> {
         self.team.removed()
@@ -90,6 +99,7 @@ impl Agent {
         for (robot, cause) in &mut missing {
             *cause = self.poses.fault_of(robot).unwrap_or(cause.clone());
         }
+        let blindness = if self.state() == State::Stuck { self.lidar.blindness() } else { None };
         Status {
             state: self.state(),
             stop: self.stop(),
@@ -101,8 +111,10 @@ impl Agent {
             duty: params.duty,
             share: self.team.share(now, params),
             missing,
-            warnings: (self.obstruction().into_iter().chain(self.poses.hints(now, params)))
+            warnings: (blindness.into_iter().chain(self.obstruction()))
+                .chain(self.poses.hints(now, params))
                 .chain(self.team.warning(now, params))
+                .chain(self.planning.warning())
                 .collect(),
             is_regrouping: self.planning.is_regrouping(),
             goal: plan.map(|plan| plan.next),

@@ -71,6 +71,8 @@ pub(super) enum Entry {
         rotation: [Real; 4],
         is_static: bool,
     },
+    PoseDeviation(Real),
+    Navigated(bool),
     /// The next scan on [`SCAN_TOPIC`], which holds it to the last bit.
     Scan,
     Beacon(Json),
@@ -98,6 +100,8 @@ impl Entry {
                 let (translation, rotation) = (translation.map(Real), rotation.map(Real));
                 Self::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
+            Event::PoseDeviation(metres) => Self::PoseDeviation(Real(metres)),
+            Event::Navigated(has_arrived) => Self::Navigated(has_arrived),
             Event::Scan(_) => Self::Scan,
             Event::Beacon(beacon) => Self::Beacon(Json::Current(beacon.encode())),
             Event::Target(target) => match Placement::of_all(&target) {
@@ -122,6 +126,8 @@ impl Entry {
                 let (translation, rotation) = (translation.map(|n| n.0), rotation.map(|n| n.0));
                 Event::Transform { robot, stamp, parent, child, translation, rotation, is_static }
             }
+            Self::PoseDeviation(metres) => Event::PoseDeviation(metres.0),
+            Self::Navigated(has_arrived) => Event::Navigated(has_arrived),
             Self::Beacon(json) => {
                 Event::Beacon(Arc::new(json.decode().map_err(|it| Problem(it.to_string()))?))
             }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::density::{Density, Layout, Point};
 use crate::floor::{FloorPlan, Leg, Roadmap};
 use crate::params::{Objective, Params};
+use crate::target::Target;
 
 /// The paper's Ω.
 pub enum Domain {
@@ -19,14 +20,37 @@ pub fn roadmap(floor_plan: &FloorPlan, params: &Params) -> Arc<Roadmap> {
     floor_plan.roadmap(params.safety_radius + 1.5 * params.safety_margin)
 }
 
-/// What to tell users when walls keep more than a trace of the target from every robot.
-pub fn unreachable_warning(share: f64) -> Option<String> {
-    (share >= 0.001).then(|| {
+/// What to tell users when this `share` of the target is kept from every robot, one of which is at
+/// `from`. A background or a peak always covers some walls, which is worth a word only if most of it does.
+pub fn unreachable_warning(
+    target: &Target,
+    params: &Params,
+    from: Point,
+    share: f64,
+) -> Option<String> {
+    let floor_plan = target.floor_plan.as_deref()?;
+    let expected = Some(target.share_in_walls()).filter(|it| *it < 0.5).unwrap_or(0.0);
+    (share - expected >= 0.005).then(|| {
+        let (percent, cause) = (100.0 * share, closed_gap(floor_plan, params, from));
+        let cause = cause.map(|it| format!(": {it}")).unwrap_or_default();
         format!(
-            "{:.1} % of the target is out of every robot's reach, and is left out",
-            100.0 * share
+            "{percent:.1} % of the target is out of every robot's reach, and is left out{cause}"
         )
     })
+}
+
+/// Names the widest gap that is closed to a robot at `from`, and has floor behind it.
+pub(super) fn closed_gap(floor_plan: &FloorPlan, params: &Params, from: Point) -> Option<String> {
+    let Params { safety_radius: radius, safety_margin: margin, .. } = params;
+    let ways = roadmap(floor_plan, params);
+    let (at, width) = floor_plan.closed_gap(&ways, from)?;
+    Some(format!(
+        "the gap at ({:.1}, {:.1}) is {width:.2} m wide, and a 'safety.radius' of {radius} with a \
+         'safety.margin' of {margin} needs {:.2} m",
+        at.x,
+        at.y,
+        ways.least_gap()
+    ))
 }
 
 impl Domain {

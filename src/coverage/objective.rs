@@ -8,7 +8,8 @@ use crate::density::{Density, Point, Polygon, Vector};
 use crate::floor::FloorPlan;
 use crate::params::{Objective, Params};
 use crate::transport::{
-    self, GridPartition, GridProblem, GridSolver, Partition, SolveError, Solver, Voronoi,
+    self, GridPartition, GridProblem, GridSolver, OUT_OF_REACH, Partition, SolveError, Solver,
+    Voronoi,
 };
 
 /// The cost of carrying the target to the robots, as the parameter `objective` defines it.
@@ -68,7 +69,15 @@ impl Functional for TransportCost {
                 capacities: &capacities.collect::<Vec<_>>(),
                 is_balanced,
             };
-            Ok(from_grid(self.grid.solve(&problem)?, positions))
+            let gap =
+                || domain::closed_gap(self.floor_plan.as_deref()?, params, *positions.first()?);
+            let parts = self.grid.solve(&problem).map_err(|error| match error {
+                SolveError::Input(cause) if cause.starts_with(OUT_OF_REACH) => {
+                    SolveError::Input(gap().map_or(cause, |gap| format!("{OUT_OF_REACH}: {gap}")))
+                }
+                other => other,
+            })?;
+            Ok(from_grid(parts, positions))
         } else if is_balanced {
             let kernels = positions
                 .iter()

@@ -20,6 +20,15 @@ pub struct Pose {
 }
 
 impl Pose {
+    /// This pose after the motion that leads from `from` to `to` in another frame.
+    pub(crate) fn carried(self, from: Self, to: Self) -> Self {
+        if from == to {
+            return self;
+        }
+        let yaw = wrap_angle(self.yaw + to.yaw - from.yaw);
+        Self { position: self.apply(from.unapply(to.position)), yaw }
+    }
+
     /// The pose at (`x`, `y`) that faces `yaw`.
     pub fn new(x: f64, y: f64, yaw: f64) -> Self {
         Self { position: Point::new(x, y), yaw }

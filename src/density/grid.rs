@@ -121,6 +121,31 @@ impl Grid {
         Self { layout: self.layout, cells: self.cells.iter().map(|&cell| value(cell)).collect() }
     }
 
+    /// How far a ray gets along a unit vector, up to `reach`, before a pixel `stops` it. Outside the
+    /// grid there is no pixel. It visits each that it crosses (Amanatides and Woo, 1987).
+    pub(crate) fn cast(
+        &self,
+        from: Point,
+        way: Vector,
+        reach: f64,
+        stops: impl Fn(Option<i8>) -> bool,
+    ) -> f64 {
+        let layout = &self.layout;
+        let (start, way) = (layout.to_pixels(from), layout.origin.rotation().inverse() * way);
+        let mut pixel = start.map(|it| it.floor() + 0.5);
+        let stride = way.map(|it| layout.resolution / it.abs());
+        let to_edge = |axis: usize| 0.5 + (pixel[axis] - start[axis]) * way[axis].signum();
+        let mut next = Vector::from_fn(|axis, _| to_edge(axis).max(1e-12) * stride[axis]);
+        let mut along = 0.0;
+        while along < reach && !stops(layout.index(pixel).map(|index| self.cells[index])) {
+            let axis = usize::from(next.y < next.x);
+            along = next[axis];
+            next[axis] += stride[axis];
+            pixel[axis] += way[axis].signum();
+        }
+        along.min(reach)
+    }
+
     /// Where the grid lies.
     pub fn layout(&self) -> &Layout {
         &self.layout

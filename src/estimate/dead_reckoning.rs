@@ -20,18 +20,21 @@ const NOISE_WINDOW: f64 = 5.0;
 /// Changes in metres and radians, beyond noise, that show the robot to be carried or relocalised.
 const JUMP: (f64, f64) = (0.15, 0.3);
 
-/// `pose` after the motion that leads from `from` to `to` in another frame.
-fn carry(pose: Pose, from: Pose, to: Pose) -> Pose {
-    if from == to {
-        return pose;
-    }
-    let yaw = wrap_angle(pose.yaw + to.yaw - from.yaw);
-    Pose { position: pose.apply(from.unapply(to.position)), yaw }
-}
+/// The least and the most that a base may turn, over what it is told.
+const TURN_GAINS: (f64, f64) = (0.35, 2.5);
 
 /// The weight of a new sample in a mean over `window` seconds that has `count` samples with it.
 fn weight(elapsed: f64, window: f64, count: f64) -> f64 {
     (1.0 - (-elapsed / window).exp()).max(1.0 / count)
+}
+
+/// One of the robot's own poses.
+#[derive(Clone, Copy, Debug)]
+pub struct Fix {
+    pub stamp: Time,
+    pub pose: Pose,
+    /// The wheel odometry, where a localiser's link in tf stands above it.
+    pub wheels: Option<Pose>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -42,8 +45,12 @@ pub struct DeadReckoning {
     lag: Time,
     /// The model's pose in the target's frame.
     estimate: Option<Pose>,
-    /// The last pose's stamp, that pose, and the model's at that time.
-    last: Option<(Time, Pose, Pose)>,
+    /// The last pose, and the model's at that time.
+    last: Option<(Fix, Pose)>,
+    /// How far the base turns, over what it is told, once a probe has shown that.
+    turn_gain: Option<f64>,
+    /// The standard deviation of the poses' error, as the localiser states it.
+    pub deviation: f64,
     /// The end of the last halt, in which the base may have braked harder than the model.
     halted_until: Time,
     pub evidence: Evidence,
@@ -71,7 +78,7 @@ impl DeadReckoning {
     }
 
     pub(super) fn pose_at(&self, time: Time) -> Option<Pose> {
-        Some(carry(self.estimate?, self.odometry.pose, self.odometry_at(time)))
+        Some(self.estimate?.carried(self.odometry.pose, self.odometry_at(time)))
     }
 
     /// The seconds from `time` to the last tick.
@@ -100,9 +107,19 @@ impl DeadReckoning {
         self.variance.sqrt()
     }
 
+    /// The metres by which the localiser may be wrong, beyond `safety.margin`.
+    pub fn vagueness(&self, params: &Params) -> f64 {
+        (2.0 * self.deviation - params.safety_margin).max(0.0)
+    }
+
+    pub fn turn_gain(&self) -> f64 {
+        self.turn_gain.unwrap_or(1.0)
+    }
+
     /// Forgets the place and the past, but not that the base may still be rolling.
     pub fn restart(&mut self) {
-        *self = Self { odometry: self.odometry, ..Self::default() };
+        let Self { odometry, turn_gain, deviation, .. } = *self;
+        *self = Self { odometry, turn_gain, deviation, ..Self::default() };
     }
 
     /// Follows `command` up to `now`, and remembers well more than the `max_age` of a pose.
@@ -113,7 +130,7 @@ impl DeadReckoning {
             Some(&(then, _)) => self.odometry = model.advance(before, command, between(then, now)),
             None => {}
         }
-        self.estimate = self.estimate.map(|pose| carry(pose, before.pose, self.odometry.pose));
+        self.estimate = self.estimate.map(|pose| pose.carried(before.pose, self.odometry.pose));
         self.lag = nanoseconds(model.lag);
         if command.is_zero() && !before.velocity.is_zero() {
             self.halted_until = now.saturating_add(self.lag);
@@ -137,19 +154,27 @@ impl DeadReckoning {
         Pose { position: from.position.lerp(&to.position, share), yaw }
     }
 
-    /// Takes in a pose that was measured at `stamp`.
-    pub fn correct(&mut self, stamp: Time, measured: Pose, params: &Params) {
-        let odometry = self.odometry_at(stamp);
+    pub fn correct(&mut self, fix: Fix, params: &Params) {
+        let (odometry, measured) = (self.odometry_at(fix.stamp), fix.pose);
         let mut elapsed = 0.0;
-        if let Some((then, from, before)) = self.last.replace((stamp, measured, odometry)) {
-            elapsed = between(then, stamp).max(0.0);
-            let may_have_stopped = then < self.halted_until || elapsed > params.pose_timeout;
-            let expected = carry(from, before, odometry);
-            let interval =
-                Interval { seconds: elapsed, from, expected, measured, may_have_stopped };
-            self.evidence.weigh(interval, self.noise(), params);
+        if let Some((last, before)) = self.last.replace((fix, odometry)) {
+            elapsed = between(last.stamp, fix.stamp).max(0.0);
+            let interval = Interval {
+                seconds: elapsed,
+                from: last.pose,
+                expected: last.pose.carried(before, odometry),
+                wheels: last.wheels.zip(fix.wheels).map(|(from, to)| last.pose.carried(from, to)),
+                measured,
+                may_have_stopped: last.stamp < self.halted_until || elapsed > params.pose_timeout,
+                noise: self.noise(),
+                deviation: self.deviation,
+            };
+            if let Some(factor) = self.evidence.weigh(&interval, params) {
+                self.turn_gain =
+                    Some((self.turn_gain() * factor).clamp(TURN_GAINS.0, TURN_GAINS.1));
+            }
         }
-        self.blend(carry(measured, odometry, self.odometry.pose), elapsed);
+        self.blend(measured.carried(odometry, self.odometry.pose), elapsed);
     }
 
     /// Moves the estimate towards a pose that has been carried forward to the same time.

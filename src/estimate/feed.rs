@@ -85,7 +85,7 @@ impl Feed {
     }
 
     pub fn trouble(&self) -> StopCause {
-        let silence = if self.pose.is_some() { StopCause::StalePose } else { StopCause::NoPose };
+        let silence = if self.heard.is_some() { StopCause::StalePose } else { StopCause::NoPose };
         self.fault.clone().unwrap_or(silence)
     }
 }

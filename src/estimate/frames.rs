@@ -45,6 +45,8 @@ struct Chain<'a> {
     /// The first moving link, and the oldest of those above it.
     first: Option<Stamped<'a>>,
     oldest: Option<Stamped<'a>>,
+    /// The frame's place in the parent of that first link.
+    odometry: Isometry3<f64>,
 }
 
 impl<'a> Chain<'a> {
@@ -52,7 +54,8 @@ impl<'a> Chain<'a> {
         let moving = link.stamp.map(|stamp| (stamp, link.parent.as_str(), self.top));
         let oldest = self.first.and(self.oldest.into_iter().chain(moving).min());
         let transform = link.transform * self.transform;
-        Self { top: &link.parent, transform, first: self.first.or(moving), oldest }
+        let odometry = if self.first.is_some() { self.odometry } else { transform };
+        Self { top: &link.parent, transform, first: self.first.or(moving), oldest, odometry }
     }
 }
 
@@ -93,8 +96,8 @@ impl Frames {
 
     /// `frame` in itself and in each ancestor. The robot's own tree comes before the shared one.
     fn ancestry<'a>(&'a self, robot: usize, frame: &'a str) -> impl Iterator<Item = Chain<'a>> {
-        let start =
-            Chain { top: frame, transform: Isometry3::identity(), first: None, oldest: None };
+        let transform = Isometry3::identity();
+        let start = Chain { top: frame, transform, first: None, oldest: None, odometry: transform };
         let up = move |chain: &Chain<'a>| {
             let link = self.link(Some(robot), chain.top).or_else(|| self.link(None, chain.top))?;
             Some(chain.extend(link))
@@ -137,13 +140,18 @@ impl Frames {
             .flatten()
             .map(|(stamp, parent, child)| (stamp.saturating_add(CORRECTION_GRACE), parent, child))
             .fold(first, Ord::min);
-        let (place, forward) = (transform.translation, transform.rotation * Vector3::x());
         Some(Reading {
             stamp: first.0,
             oldest,
             link: Some(format!("'{parent}' → '{child}'")),
             frame: frame.to_owned(),
-            pose: Pose::new(place.x, place.y, forward.y.atan2(forward.x)),
+            pose: on_floor(transform),
+            wheels: ours.oldest.map(|_| on_floor(ours.odometry)),
         })
     }
+}
+
+fn on_floor(transform: Isometry3<f64>) -> Pose {
+    let (place, forward) = (transform.translation, transform.rotation * Vector3::x());
+    Pose::new(place.x, place.y, forward.y.atan2(forward.x))
 }

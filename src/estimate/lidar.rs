@@ -1,17 +1,18 @@
 //! What a robot knows from its lidar: the points to keep off now, and the things that stay.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use nalgebra::{Isometry3, Vector3};
 
+use super::fit::Fit;
 use super::local_map::{CELL, LocalMap};
 use super::sweep::{SECTORS, Sweep, sector};
 use super::{DeadReckoning, Scan};
 use crate::density::{Point, Pose, Vector};
 use crate::floor::FloorPlan;
 use crate::motion::{Hazard, MotionModel, Roaming, Teammate};
-use crate::params::Params;
+use crate::params::{NoReturn, Params};
 use crate::stop::StopCause;
 use crate::time::{Time, between};
 
@@ -20,6 +21,9 @@ const MAPPING_RANGE: f64 = 4.0;
 
 /// When this share of the rays more than usual ends on the body, something has come up against it.
 const INTRUSION: f64 = 0.06;
+
+/// Seconds from the first scan in which the robot learns where its own parts are.
+const LEARNING: f64 = 1.0;
 
 /// What a ray ended on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +45,24 @@ struct View {
     /// The nearest of each kind in each sector. They are in the frame of the dead reckoning, so
     /// that a wrong pose cannot misplace them.
     points: Vec<(Kind, Point)>,
+    /// Hits that no ray beside them backs, in the same frame. They count if the next scan has them too.
+    strays: Vec<Point>,
+    /// The metres by which the base's travel may have misplaced any point.
+    blur: f64,
     blind: Vec<Vector>,
+    /// What most of the rays give that make it blind.
+    failure: Option<NoReturn>,
+}
+
+impl View {
+    fn had(&self, point: Point, within: f64) -> bool {
+        let mut earlier = self.strays.iter().chain(self.points.iter().map(|it| &it.1));
+        earlier.any(|it| (it - point).norm() <= within)
+    }
+}
+
+fn no_return_hint(spelt: NoReturn) -> String {
+    format!("if {spelt} means that nothing is in range, set 'scan.no_return' to {spelt}")
 }
 
 /// What the robot knows without its lidar.
@@ -62,8 +83,10 @@ pub struct Lidar {
     /// What was wrong with the newest scan.
     fault: Option<StopCause>,
     map: LocalMap,
-    /// The least share of the rays that has ever ended on the body. Those are the robot's parts.
-    parts: Option<f64>,
+    /// The time of the first scan, and the sectors in which rays end on the robot's own parts.
+    parts: Option<(Time, BTreeSet<usize>)>,
+    /// Whether the last scan bore out a pose that is in doubt.
+    confirms_pose: bool,
 }
 
 impl Lidar {
@@ -110,13 +133,26 @@ impl Lidar {
             let then = own.odometry_at(time.min(stamp));
             Pose { position: odometry.unapply(then.position), yaw: then.yaw - odometry.yaw }
         };
-        let sweep = Sweep::new(scan, mount, base_at, params.safety_radius);
+        let sweep = Sweep::new(scan, mount, base_at, params);
+        let failure = || scan.usual_failure(params.scan_no_return);
         if sweep.hits.is_empty() && sweep.horizon.is_empty() {
-            return Err(StopCause::BadScan("no ray has a range beyond the robot's body".into()));
+            let hint = failure().map(|it| format!(" ({})", no_return_hint(it))).unwrap_or_default();
+            let cause = format!("no ray has a range beyond the robot's body{hint}");
+            return Err(StopCause::BadScan(cause));
+        }
+        let tolerance = params.safety_margin + own.vagueness(params) + 3.0 * own.noise() + CELL;
+        if let Some(plan) = floor_plan {
+            let fit = |pose| Fit::new(&sweep, pose, plan, tolerance);
+            if fit(pose).is_impossible() {
+                let cause = "it sees through the floor plan's walls, unless the pose is wrong";
+                return Err(StopCause::BadScan(cause.into()));
+            }
+            self.confirms_pose =
+                own.evidence.rival(pose).is_some_and(|it| fit(pose).rules_out(fit(it)));
         }
 
         let bodies = bodies(pose.position, own.age_of(stamp), context);
-        let tolerance = params.safety_margin + 3.0 * own.noise() + CELL;
+        let mut strays = Vec::new();
         let (mut nearest, mut unmapped) = (BTreeMap::new(), Vec::new());
         let mut keep = |kind, point: Point| {
             let kept = nearest.entry((kind, sector(point.coords))).or_insert(point);
@@ -124,36 +160,75 @@ impl Lidar {
                 *kept = point;
             }
         };
-        for &hit in &sweep.hits {
-            let place = pose.apply(hit);
-            if floor_plan.is_some_and(|plan| plan.is_near_wall(place, tolerance)) {
+        for (index, &hit) in sweep.hits.iter().enumerate() {
+            let (place, blur) = (pose.apply(hit), sweep.blur(hit.coords.norm()));
+            let is_on_teammate = |blur| {
+                bodies.iter().any(|(centre, radius)| (place - centre).norm() <= radius + blur)
+            };
+            let is_on_wall =
+                |blur| floor_plan.is_some_and(|it| it.is_near_wall(place, tolerance + blur));
+            if is_on_teammate(0.0) && !is_on_wall(0.0) {
+                continue;
+            } else if !sweep.is_backed(index) {
+                strays.push(odometry.apply(hit));
+                if !self.view.iter().any(|last| last.had(odometry.apply(hit), CELL + blur)) {
+                    continue;
+                }
+            }
+            if is_on_wall(blur) || is_on_teammate(blur) {
                 keep(Kind::Wall, hit);
-            } else if !bodies.iter().any(|(centre, radius)| (place - centre).norm() <= *radius) {
+            } else {
                 keep(if self.map.holds(place) { Kind::Staying } else { Kind::Passing }, hit);
                 unmapped.extend((hit.coords.norm() <= MAPPING_RANGE).then_some(place));
             }
         }
-        let covered = sweep.on_body.len() as f64 / scan.ranges.len() as f64;
-        if covered
-            > *self.parts.insert(self.parts.map_or(covered, |it| it.min(covered))) + INTRUSION
-        {
-            let way: Vector = sweep.on_body.iter().map(|it| it.coords).sum();
-            keep(
-                Kind::Passing,
-                (way.try_normalize(0.0).unwrap_or_default() * params.safety_radius).into(),
-            );
+        if let Some(way) = self.intrusion(stamp, &sweep, scan.ranges.len()) {
+            keep(Kind::Passing, (way * params.safety_radius).into());
         }
         sweep.horizon.iter().for_each(|&end| keep(Kind::Horizon, end));
         self.map.update(stamp, &unmapped, |it| sweep.sees_through(pose.unapply(it), tolerance));
+        if own.evidence.doubt().is_some() {
+            // What it mapped from wrong poses is in the wrong place.
+            self.map = LocalMap::default();
+        }
 
         let interval = self.view.as_ref().map_or(0.0, |last| between(last.stamp, stamp));
+        let blind = sweep.blind();
         self.view = Some(View {
             stamp,
             span: interval.clamp(0.0, params.pose_timeout) + between(scan.stamp, stamp).max(0.0),
             points: nearest.into_iter().map(|((kind, _), it)| (kind, odometry.apply(it))).collect(),
-            blind: sweep.blind(),
+            strays,
+            blur: sweep.travel,
+            failure: if blind.is_empty() { None } else { failure() },
+            blind,
         });
         Ok(())
+    }
+
+    /// The direction of whatever has come up against the body.
+    fn intrusion(&mut self, stamp: Time, sweep: &Sweep, rays: usize) -> Option<Vector> {
+        let (first, parts) = self.parts.get_or_insert((stamp, BTreeSet::new()));
+        let sector = |point: &Point| sector(point - sweep.lidar);
+        if between(*first, stamp) <= LEARNING {
+            parts.extend(sweep.on_body.iter().map(sector));
+        }
+        let new = Vec::from_iter(sweep.on_body.iter().filter(|it| !parts.contains(&sector(it))));
+        let way: Vector = new.iter().map(|it| it.coords).sum();
+        (new.len() as f64 > INTRUSION * rays as f64)
+            .then(|| way.try_normalize(0.0).unwrap_or_default())
+    }
+
+    /// Whether a scan has borne out a pose that is in doubt, since this was last asked.
+    pub fn take_confirmation(&mut self) -> bool {
+        std::mem::take(&mut self.confirms_pose)
+    }
+
+    /// A line for users, if failed rays leave the robot blind to some side.
+    pub fn blindness(&self) -> Option<String> {
+        let view = self.view.as_ref()?;
+        let degrees = 360 * view.blind.len() / SECTORS;
+        Some(format!("the lidar is blind over {degrees}°: {}", no_return_hint(view.failure?)))
     }
 
     /// Whether the last scan is fit to drive by.
@@ -178,7 +253,10 @@ impl Lidar {
         let hazard = |(kind, place, age): (Kind, Point, f64)| {
             let roaming = Roaming { speed, has_stayed: kind == Kind::Staying };
             let roaming = (kind != Kind::Wall && speed > 0.0).then_some(roaming);
-            Hazard::point((place, age), roaming, state.pose.position, model, params)
+            Some(
+                Hazard::point((place, age), roaming, state.pose.position, model, params)?
+                    .widened(view.blur),
+            )
         };
         let seen = view
             .points

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use nalgebra::Isometry3;
 
+use super::dead_reckoning::Fix;
 use super::feed::Feed;
 use super::frames::{Frames, Link, bare};
 use super::track::{Reading, supersedes};
@@ -100,8 +101,10 @@ impl Poses {
     pub fn mount(&self, frame: &str) -> Option<Isometry3<f64>> {
         let Feed { name, base_frame, .. } = &self.feeds[self.own];
         let plain = base_frame.strip_prefix(name.as_str()).and_then(|rest| rest.strip_prefix('/'));
-        let mut bases = [base_frame.as_str()].into_iter().chain(plain);
-        bases.find_map(|base| self.frames.between(self.own, base, bare(frame)))
+        // In a namespace, some drivers leave out the prefix that tf has.
+        let frames = [bare(frame).to_owned(), format!("{name}/{}", bare(frame))];
+        let place = |base| frames.iter().find_map(|it| self.frames.between(self.own, base, it));
+        [base_frame.as_str()].into_iter().chain(plain).find_map(place)
     }
 
     fn locate(&self, index: usize, frame: &str) -> Option<Reading> {
@@ -128,7 +131,7 @@ impl Poses {
         frame: &str,
         params: &Params,
         mut sight: impl FnMut(&str, Time, Pose),
-    ) -> Option<(Time, Pose)> {
+    ) -> Option<Fix> {
         let mut own = None;
         for index in 0..self.feeds.len() {
             let located = (params.pose_type == PoseType::Tf).then(|| self.locate(index, frame));
@@ -149,7 +152,9 @@ impl Poses {
             feed.heard = Some(reading.oldest);
             match feed.pose.replace((reading.stamp, pose)) {
                 Some((stamp, _)) if stamp == reading.stamp => {}
-                _ if index == self.own => own = Some((reading.stamp, pose)),
+                _ if index == self.own => {
+                    own = Some(Fix { stamp: reading.stamp, pose, wheels: reading.wheels });
+                }
                 // The localiser above its odometry has ended.
                 _ if reading.oldest < reading.stamp
                     && !feed.is_heard_within(params.pose_timeout, now) => {}

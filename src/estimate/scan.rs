@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use crate::params::NoReturn;
 use crate::time::{Time, nanoseconds};
 
 /// The most rays in a scan.
@@ -25,7 +26,8 @@ pub struct Scan {
     pub range_min: f32,
     /// The greatest.
     pub range_max: f32,
-    /// In metres: +∞ for no return, −∞ for one too near to measure, and NaN for no reading.
+    /// In metres: +∞ for no return, or as `scan.no_return` says; −∞ for one too near to measure; and NaN
+    /// or zero for no reading.
     pub ranges: Vec<f32>,
 }
 
@@ -61,24 +63,46 @@ impl Scan {
         }
     }
 
-    pub(super) fn reading(&self, ray: usize) -> Reading {
-        match self.ranges[ray] {
-            f32::NEG_INFINITY => Reading::TooNear(self.range_min.into()),
-            range if range >= self.range_max => Reading::Clear(self.range_max.min(1e3).into()),
-            // Many drivers give zero for a ray that failed.
-            range if range >= self.range_min && range > 0.0 => Reading::Hit(range.into()),
-            _ => Reading::Unknown,
+    pub(super) fn reading(&self, ray: usize, no_return: NoReturn) -> Reading {
+        let (range, clear) = (self.ranges[ray], Reading::Clear(self.range_max.min(1e3).into()));
+        match spelling(range) {
+            Some(spelt) if spelt == no_return => clear,
+            Some(_) => Reading::Unknown,
+            None if range == f32::NEG_INFINITY => Reading::TooNear(self.range_min.into()),
+            None if range >= self.range_max => clear,
+            None if range >= self.range_min && range > 0.0 => Reading::Hit(range.into()),
+            None => Reading::Unknown,
         }
+    }
+
+    /// What most of the failed rays give, in case that is how this driver spells no return.
+    pub(super) fn usual_failure(&self, no_return: NoReturn) -> Option<NoReturn> {
+        let count = |spelt| self.ranges.iter().filter(|&&it| spelling(it) == Some(spelt)).count();
+        let others = [NoReturn::Inf, NoReturn::Zero, NoReturn::Nan].into_iter();
+        others.filter(|&it| it != no_return && count(it) > 0).max_by_key(|&it| count(it))
     }
 
     pub(super) fn angle(&self, ray: usize) -> f64 {
         f64::from(self.angle_min) + ray as f64 * f64::from(self.angle_increment)
     }
 
-    /// The nanoseconds from the first ray to this one. No lidar takes a second for a turn.
+    /// The nanoseconds that a turn takes. No lidar takes a second.
+    pub(super) fn duration(&self) -> Time {
+        let seconds = f64::from(self.time_increment.abs()) * self.ranges.len() as f64;
+        if seconds <= 1.0 { nanoseconds(seconds) } else { 0 }
+    }
+
+    /// The nanoseconds from the first ray to this one.
     pub(super) fn time_to(&self, ray: usize) -> Time {
-        let step = f64::from(self.time_increment);
-        let is_sound = (0.0..=1.0).contains(&(step * self.ranges.len() as f64));
-        if is_sound { nanoseconds(step * ray as f64) } else { 0 }
+        let is_sound = self.duration() > 0 && self.time_increment > 0.0;
+        if is_sound { nanoseconds(f64::from(self.time_increment) * ray as f64) } else { 0 }
+    }
+}
+
+fn spelling(range: f32) -> Option<NoReturn> {
+    match range {
+        f32::INFINITY => Some(NoReturn::Inf),
+        0.0 => Some(NoReturn::Zero),
+        _ => range.is_nan().then_some(NoReturn::Nan),
     }
 }

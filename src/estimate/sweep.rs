@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use nalgebra::{Isometry3, Vector3};
 
 use super::scan::{Reading, Scan};
-use crate::density::{Point, Pose, Vector};
+use crate::density::{Point, Pose, Vector, wrap_angle};
+use crate::params::Params;
 use crate::time::Time;
 
 /// The sectors of a turn. Within one, only the nearest point matters.
@@ -14,6 +15,9 @@ pub(super) const SECTORS: usize = 120;
 /// A gap in the view of up to this many sectors, such as a mast leaves, hides nothing that its
 /// sides would not show.
 const WIDEST_GAP: usize = 7;
+
+/// Two hits are on one thing within this many metres, and this share of their range.
+const BACKING: f64 = 0.05;
 
 /// In the robot's frame at the time of the last ray.
 #[derive(Clone, Debug)]
@@ -24,6 +28,10 @@ pub(super) struct Sweep {
     pub horizon: Vec<Point>,
     /// The hits within the robot's own radius, which are usually parts of it.
     pub on_body: Vec<Point>,
+    /// The most that the base turned and moved while the rays were cast. Drivers differ in which ray
+    /// comes first, and in whether they stamp before or after, so any ray may be off by that much.
+    pub turn: f64,
+    pub travel: f64,
     /// For each sector round the lidar, how far all of its rays got. NaN where none says.
     depths: [f64; SECTORS],
 }
@@ -38,8 +46,9 @@ impl Sweep {
         scan: &Scan,
         mount: &Isometry3<f64>,
         base_at: impl Fn(Time) -> Pose,
-        radius: f64,
+        params: &Params,
     ) -> Self {
+        let radius = params.safety_radius;
         let lidar = Point::from(mount.translation.vector.xy());
         let (mut hits, mut horizon, mut depths) = (Vec::new(), Vec::new(), [f64::NAN; SECTORS]);
         let mut on_body = Vec::new();
@@ -47,7 +56,7 @@ impl Sweep {
             let (sin, cos) = scan.angle(ray).sin_cos();
             let way = (mount.rotation * Vector3::new(cos, sin, 0.0)).xy();
             let is_on_robot = |range: f64| (lidar + way * range).coords.norm() < radius;
-            let (range, points) = match scan.reading(ray) {
+            let (range, points) = match scan.reading(ray, params.scan_no_return) {
                 Reading::Unknown => continue,
                 Reading::Hit(range) | Reading::TooNear(range) if is_on_robot(range) => {
                     on_body.push(lidar + way * range);
@@ -68,7 +77,29 @@ impl Sweep {
             *depth = depth.min((end - lidar).norm());
             points.push(end);
         }
-        Self { lidar, hits, horizon, on_body, depths }
+        let ends = [scan.stamp.saturating_sub(scan.duration()), scan.stamp].map(base_at);
+        let most = |of: fn(Pose) -> f64| of(ends[0]).max(of(ends[1]));
+        let turn = most(|it| wrap_angle(it.yaw).abs());
+        let travel = most(|it| it.position.coords.norm());
+        Self { lidar, hits, horizon, on_body, turn, travel, depths }
+    }
+
+    /// The metres by which the base's motion may have misplaced something this far off.
+    pub fn blur(&self, range: f64) -> f64 {
+        self.travel + self.turn * range
+    }
+
+    /// Whether a ray beside this hit ended near it.
+    pub fn is_backed(&self, hit: usize) -> bool {
+        let (count, point) = (self.hits.len(), self.hits[hit]);
+        let beside = [1, count - 1].map(|step| (hit + step) % count);
+        let near = BACKING * (1.0 + point.coords.norm());
+        beside.iter().any(|&other| other != hit && (self.hits[other] - point).norm() <= near)
+    }
+
+    /// The direction of each sector in which a ray says anything, and how far all of them got.
+    pub fn depths(&self) -> impl Iterator<Item = (Vector, f64)> {
+        (0..SECTORS).map(|k| (middle(k), self.depth(k))).filter(|it| !it.1.is_nan())
     }
 
     fn depth(&self, sector: usize) -> f64 {
@@ -88,7 +119,11 @@ impl Sweep {
             (0..=WIDEST_GAP).take_while(|k| self.depth(from + k * step).is_nan()).count()
         };
         let is_blind = |&k: &usize| run(k, 1) + run(k, SECTORS - 1) > WIDEST_GAP + 1;
-        let middle = |k| ((k as f64 + 0.5) / SECTORS as f64 * TAU).sin_cos();
-        (0..SECTORS).filter(is_blind).map(middle).map(|(sin, cos)| Vector::new(cos, sin)).collect()
+        (0..SECTORS).filter(is_blind).map(middle).collect()
     }
+}
+
+fn middle(sector: usize) -> Vector {
+    let (sin, cos) = ((sector as f64 + 0.5) / SECTORS as f64 * TAU).sin_cos();
+    Vector::new(cos, sin)
 }

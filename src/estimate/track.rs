@@ -14,6 +14,8 @@ pub struct Reading {
     pub link: Option<String>,
     pub frame: String,
     pub pose: Pose,
+    /// For tf, the base in the frame of its odometry, if a localiser corrects that.
+    pub wheels: Option<Pose>,
 }
 
 /// Only the newest counts, but a stamp beyond `horizon` must not shut out the good ones after it.

@@ -2,6 +2,7 @@
 
 mod clearance;
 mod edge;
+mod gap;
 mod paths;
 mod plan;
 mod regions;

@@ -37,6 +37,8 @@ pub struct Roadmap {
     pub(super) nodes: Vec<Node>,
     regions: Regions,
     pub(super) known_paths: Mutex<KnownPaths>,
+    /// For each area that has been asked about, the widest gap out of it.
+    pub(super) known_gaps: Mutex<BTreeMap<usize, Option<(Point, f64)>>>,
 }
 
 pub(super) struct Node {
@@ -72,6 +74,7 @@ impl Roadmap {
             nodes: Vec::new(),
             regions: Regions::default(),
             known_paths: Mutex::default(),
+            known_gaps: Mutex::default(),
         };
         roadmap.find_nodes();
         roadmap.link_nodes();
@@ -225,6 +228,11 @@ impl Roadmap {
 
     pub(super) fn radius(&self) -> f64 {
         self.radius
+    }
+
+    /// The width of a gap that is open, however it lies on the pixels.
+    pub fn least_gap(&self) -> f64 {
+        2.0 * self.radius + 2.0 * self.layout.resolution
     }
 
     /// The floor in pixels.

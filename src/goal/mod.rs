@@ -2,6 +2,7 @@
 
 mod destination;
 mod drift;
+mod errand;
 mod planning;
 mod request;
 mod route;

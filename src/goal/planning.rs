@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::drift::Drift;
+use super::errand::Errand;
 use super::request::{PlanRequest, PlanResult, Step};
 use super::route::{Clutter, Terrain};
 use super::state::{Progress, Situation, State};
 use crate::coverage::{Advice, Hindsight, Occasion, Plan, SolveError};
-use crate::density::{Pose, Vector};
+use crate::density::{Point, Pose, Vector};
 use crate::motion::{Goal, MotionModel};
 use crate::params::{Output, Params};
 use crate::target::Target;
@@ -49,6 +50,7 @@ pub struct Planning {
     terrain: Option<Arc<Terrain>>,
     progress: Progress,
     drift: Drift,
+    pub errand: Errand,
     /// The time for which the goal is right, while the target moves.
     goal_time: Time,
 }
@@ -110,7 +112,7 @@ impl Planning {
     }
 
     pub fn state(&self) -> State {
-        match self.progress.state() {
+        match self.errand.state().unwrap_or(self.progress.state()) {
             State::Stuck => State::Stuck,
             _ if self.rests() && self.goal().is_some_and(|it| it.shut_at.is_some()) => State::Stuck,
             _ if self.is_provisional() => State::Moving,
@@ -220,8 +222,14 @@ impl Planning {
     }
 
     /// With `output: goal`, the navigator's goal.
-    pub fn destination(&self) -> Option<Pose> {
-        Some(self.step()?.destination?.pose)
+    pub fn destination(&mut self, now: Time, here: Point) -> Option<Pose> {
+        let Some(Ok(Step { goal, destination, .. })) = &self.answer else { return None };
+        self.errand.direct(now, here, destination.as_ref()?.pose, goal)
+    }
+
+    /// A line for users, if some of the target is out of reach.
+    pub fn warning(&self) -> Option<String> {
+        self.step()?.warning.clone()
     }
 
     /// Takes the answer, if it is still wanted.

@@ -7,6 +7,7 @@ use super::drift::Question;
 use super::route::Terrain;
 use crate::coverage::{
     Advice, Functional, Groups, Hindsight, Occasion, Plan, Planner, Sites, SolveError, View,
+    unreachable_warning,
 };
 use crate::motion::Goal;
 use crate::params::{Objective, Output, Params, Scheme};
@@ -37,6 +38,7 @@ pub(crate) struct Step {
     pub destination: Option<Destination>,
     /// In a large fleet with a range, the teammates that were taken together.
     pub groups: Option<Arc<Groups>>,
+    pub warning: Option<String>,
 }
 
 impl Step {
@@ -91,6 +93,7 @@ impl PlanRequest {
         let drift = self.drift.answer(planner, &terrain.target, &params, &positions, own);
         let (plan, advice) =
             planner.plan_or_regroup(density, &params, &positions, own, self.occasion)?;
+        let warning = unreachable_warning(&terrain.target, &params, from, plan.unreachable);
         if params.output == Output::Goal {
             let aim = match advice {
                 Advice::Regroup { .. } => plan.place,
@@ -98,7 +101,7 @@ impl PlanRequest {
             };
             let goal = terrain.goal(&params, from, aim, 1.0);
             let destination = Some(Destination::new(from, &goal));
-            return Ok(Step { plan, advice, goal, destination, groups });
+            return Ok(Step { plan, advice, goal, destination, groups, warning });
         }
         let share = match params.proximal_scheme {
             Scheme::Gradient => step.min(1.0),
@@ -109,6 +112,6 @@ impl PlanRequest {
             _ => (terrain.aim(&params, from, &plan, share), share),
         };
         let goal = terrain.goal(&params, from, aim + drift * self.drift.age, share).drifting(drift);
-        Ok(Step { plan, advice, goal, destination: None, groups })
+        Ok(Step { plan, advice, goal, destination: None, groups, warning })
     }
 }

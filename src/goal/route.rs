@@ -10,7 +10,7 @@ use crate::params::Params;
 use crate::target::Target;
 
 /// An aim that is out of reach by no more than this many metres lies in a thing, or in a keepout zone.
-const POCKET: f64 = 1.0;
+pub(super) const POCKET: f64 = 1.0;
 
 /// The most corners of a route that are searched for clutter.
 const LONGEST_ROUTE: usize = 200;

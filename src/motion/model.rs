@@ -89,6 +89,18 @@ impl MotionModel {
         }
     }
 
+    /// The same for a base that turns `gain` times as fast as it is told, so that neither its commands
+    /// nor its motion pass the limits.
+    pub fn with_turn_gain(self, gain: f64) -> Self {
+        let max_turn_rate = self.max_turn_rate * gain.min(1.0);
+        Self {
+            min_turn_rate: (self.min_turn_rate * gain).min(max_turn_rate),
+            max_turn_rate,
+            turn_acceleration: self.turn_acceleration * gain.min(1.0),
+            ..self
+        }
+    }
+
     /// The two ways in which a command can vary, each by as much as one period allows.
     pub(super) fn controls(&self) -> [Twist; 2] {
         let (push, spin) = (self.acceleration * self.period, self.turn_acceleration * self.period);

@@ -12,7 +12,7 @@ mod value;
 pub use limits::Limits;
 pub use outage::{FAULTS, Fault, Outage};
 pub use table::{DriveModel, Duty, Idle, MAX_ROBOTS, Objective, Output, Params, PoseType, Scheme};
-pub use table::{ReadingType, SensingModel};
+pub use table::{NoReturn, ReadingType, SensingModel};
 pub use value::Value;
 
 /// The paper proves descent for steps below this.

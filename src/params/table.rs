@@ -111,6 +111,18 @@ choice! {
 }
 
 choice! {
+    /// What a lidar's driver gives when nothing is in range.
+    NoReturn {
+        /// +∞, as REP 117 asks.
+        Inf = "inf",
+        /// Zero.
+        Zero = "zero",
+        /// Not a number.
+        Nan = "nan",
+    }
+}
+
+choice! {
     /// What a robot is to do.
     Duty {
         /// Serve its share of the target.
@@ -216,7 +228,9 @@ parameters! {
     "scan.topic" FIXED scan_topic: String = String::new();
     /// The lidar's x, y and yaw on the base; empty takes them from tf.
     "scan.pose" FIXED scan_pose: Vec<f64> = Vec::new();
-    /// Each robot's pose topic; `{robot}` stands for its name.
+    /// What the lidar's driver gives when nothing is in range: `inf`, `zero` or `nan`. The other two then mean a failed ray.
+    "scan.no_return" LIVE scan_no_return: NoReturn = NoReturn::Inf;
+    /// Each robot's pose topic; `{robot}` stands for its name. With `tf`, it gives only the covariance.
     "pose.topic" FIXED pose_topic: String = "/{robot}/pose".into();
     /// `pose_stamped`, `pose_with_covariance`, `odometry` or `tf`.
     "pose.type" FIXED pose_type: PoseType = PoseType::PoseStamped;

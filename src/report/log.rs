@@ -203,7 +203,13 @@ impl RunLog {
         summary.warnings.extend(self.failures.map(|(count, time, error)| {
             format!("the objective is missing at {count} samples, first at {time} s: {error}")
         }));
-        summary.warnings.extend(unreachable_warning(summary.unreachable));
+        if let (Some(target), Some(&from)) =
+            (&self.target, summary.positions.iter().flatten().next())
+        {
+            let warning =
+                unreachable_warning(target, &self.params, from.into(), summary.unreachable);
+            summary.warnings.extend(warning);
+        }
         drafts.push(self.summary_file.holding(&format!("{:#}\n", json!(summary)))?);
 
         let settings = self.params.values().into_iter().filter(|(name, _)| *name != "robots");

@@ -6,6 +6,9 @@ use tokio::time::Instant;
 
 use crate::agent::Time;
 
+/// A step back of up to a second is a second bridge of the same `/clock`, and no reset.
+const ECHO: Time = 1_000_000_000;
+
 pub fn system_time() -> Time {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_nanos() as Time)
 }
@@ -36,7 +39,8 @@ impl Clock {
     }
 
     pub fn set(&mut self, time: Time) {
-        if matches!(self, Self::Simulated { now, .. } if *now != Some(time)) {
+        let is_echo = |now: Time| (now - ECHO..=now).contains(&time);
+        if matches!(self, Self::Simulated { now, .. } if !now.is_some_and(is_echo)) {
             *self = Self::Simulated { now: Some(time), moved: Instant::now() };
         }
     }

@@ -6,7 +6,6 @@ use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::node::Name;
 use crate::agent::{State, Status, StopCause};
-use crate::coverage::unreachable_warning;
 use crate::params::Duty;
 
 pub const TOPIC: Name = Name { name: "/diagnostics", parameter: "target.topic" };
@@ -27,9 +26,7 @@ pub struct Circumstances {
 pub fn describe(robot: &str, status: &Status, around: Circumstances) -> DiagnosticStatus {
     let cause = around.waiting_for.clone().or(status.stop.as_ref().map(|c| c.to_string()));
     let state = if around.waiting_for.is_some() { State::Stopped } else { status.state };
-    let mut warnings =
-        [around.warnings, absences(&status.missing), status.warnings.clone()].concat();
-    warnings.extend(unreachable_warning(status.unreachable));
+    let warnings = [around.warnings, absences(&status.missing), status.warnings.clone()].concat();
 
     use StopCause::{AwaitingTeammate, Disabled, NoPose, NoTarget, NoTransform, Standby, Stuck};
     let level = match &status.stop {
@@ -41,6 +38,7 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
         Some(StopCause::Listening | StopCause::SilentTeammate(_) | StopCause::OutOfTouch(_)) => {
             WARN
         }
+        Some(StopCause::Overridden) => WARN,
         Some(_) => ERROR,
     };
     let headline = match &cause {

@@ -27,9 +27,13 @@ const STATUS: Name = Name { name: "navigate_to_pose/_action/status", parameter: 
 /// How long the navigator has to take up a goal or to give it up, before that counts as a failure.
 const PATIENCE: Duration = Duration::from_secs(2);
 
+/// It doubles this often for a goal that is sent again and again.
+const DOUBLINGS: u32 = 5;
+
 // action_msgs/GoalStatus. Those before these are on their way.
 const CANCELING: i8 = 3;
 const SUCCEEDED: i8 = 4;
+const ABORTED: i8 = 6;
 
 pub enum News {
     ServerFound,
@@ -81,8 +85,10 @@ pub struct Navigator {
     told_at: Instant,
     /// Whether the action has had a new goal since one was last sent.
     is_taken_up: bool,
-    /// Whether the goal in force has had to be sent again.
-    is_repeated: bool,
+    /// How often the goal in force has been sent again.
+    repeats: u32,
+    /// Whether the agent has yet to learn how the last goal that was sent ended.
+    is_open: bool,
     /// Whether the robot was getting no nearer in the last period.
     was_stuck: bool,
 }
@@ -105,13 +111,15 @@ impl Navigator {
             goal: None,
             told_at: Instant::now(),
             is_taken_up: false,
-            is_repeated: false,
+            repeats: 0,
+            is_open: false,
             was_stuck: false,
         };
         Ok((navigator, stream::select(found.map(|_| News::ServerFound), statuses)))
     }
 
-    pub fn hear(&mut self, news: News) {
+    /// Returns whether the goal in force was reached or given up, once it has ended so.
+    pub fn hear(&mut self, news: News) -> Option<bool> {
         self.has_server = true;
         if let News::Status(GoalStatusArray { status_list }) = news {
             let is_known = |new: &GoalStatus| {
@@ -121,6 +129,9 @@ impl Navigator {
             self.goals = status_list;
             self.hold_back();
         }
+        let has_ended = self.goal.is_some() && self.is_taken_up && !self.is_busy();
+        let end = self.newest().filter(|it| has_ended && [SUCCEEDED, ABORTED].contains(it))?;
+        std::mem::take(&mut self.is_open).then_some(end == SUCCEEDED)
     }
 
     /// Makes `goal` the navigator's, or with `None` stops it. To be called in every period.
@@ -136,11 +147,13 @@ impl Navigator {
             return self.hold_back();
         };
         let goal = Some((header.frame_id.clone(), pose));
-        let is_due = self.goal != goal || (self.told_at.elapsed() >= PATIENCE && self.has_failed());
+        let patience = PATIENCE * 2_u32.pow(self.repeats.min(DOUBLINGS));
+        let is_due = self.goal != goal || (self.told_at.elapsed() >= patience && self.has_failed());
         if is_due && self.is_heard() && !self.link.is_ending.load(SeqCst) {
             self.link.is_engaged.store(true, SeqCst);
             publish(&self.poses, &PoseStamped { header, pose: to_pose(pose) });
-            self.is_repeated = self.goal == goal;
+            (self.repeats, self.is_open) =
+                (if self.goal == goal { self.repeats + 1 } else { 0 }, true);
             (self.goal, self.told_at, self.is_taken_up) = (goal, Instant::now(), false);
         }
     }
@@ -171,8 +184,11 @@ impl Navigator {
     }
 
     fn has_arrived(&self) -> bool {
-        let newest = self.goals.iter().max_by_key(|goal| from_stamp(&goal.goal_info.stamp));
-        newest.is_some_and(|goal| goal.status == SUCCEEDED)
+        self.newest() == Some(SUCCEEDED)
+    }
+
+    fn newest(&self) -> Option<i8> {
+        Some(self.goals.iter().max_by_key(|goal| from_stamp(&goal.goal_info.stamp))?.status)
     }
 
     fn is_heard(&self) -> bool {
@@ -191,7 +207,7 @@ impl Navigator {
              the robot's namespace"
         } else if self.goal.is_none() && self.is_engaged() && self.is_busy() && is_overdue {
             "the navigator has not cancelled its goal, and may still drive: check bt_navigator"
-        } else if self.goal.is_some() && self.is_repeated && !self.has_arrived() {
+        } else if self.goal.is_some() && self.repeats > 0 && !self.has_arrived() {
             "the navigator did not reach the goal, which was sent again: see its log"
         } else {
             return None;

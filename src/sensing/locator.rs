@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::SensingError;
 use crate::agent::Event;
 use crate::density::Point;
-use crate::estimate::{Link, Poses, Reading, bare};
+use crate::estimate::{Fix, Link, Poses, Reading, bare};
 use crate::params::{ParamError, Params};
 use crate::stop::StopCause;
 use crate::time::{Time, between};
@@ -47,7 +47,8 @@ impl Locator {
         match event {
             Event::Pose { robot, stamp, frame, pose } => {
                 let (stamp, frame) = (or_now(stamp), frame.clone());
-                let reading = Reading { stamp, oldest: stamp, link: None, frame, pose: *pose };
+                let reading =
+                    Reading { stamp, oldest: stamp, link: None, frame, pose: *pose, wheels: None };
                 self.source.receive_pose(robot, reading, now, params);
             }
             Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
@@ -57,7 +58,7 @@ impl Locator {
             }
             _ => return None,
         }
-        let (stamp, pose) = self.source.update(now, frame, params, |_, _, _| {})?;
+        let Fix { stamp, pose, .. } = self.source.update(now, frame, params, |_, _, _| {})?;
         self.poses.truncate(self.poses.partition_point(|(then, _)| *then < stamp));
         self.poses.push_back((stamp, pose.position));
         while between(self.poses[0].0, stamp) > HISTORY || self.poses.len() > MOST_KEPT {

@@ -13,9 +13,22 @@ use crate::params::{DriveModel, Params};
 /// Wheels that fall below this speed in metres a second are stopped by friction.
 const STICTION: f64 = 1e-3;
 
+/// What stands between the agent's commands and the wheels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Interference {
+    /// A collision monitor lets this share through.
+    Monitor(f64),
+    /// A skid-steered base turns this many times as fast as told.
+    TurnGain(f64),
+    Joystick(Twist),
+}
+
 #[derive(Clone, Debug)]
 pub struct Body {
     pub pose: Pose,
+    /// Where the wheels alone put it. It starts at zero, and drifts as they slip.
+    pub odometry: Pose,
+    pub interference: Option<Interference>,
     /// Over the ground.
     pub velocity: Twist,
     /// What the wheels would give without slip.
@@ -35,11 +48,21 @@ impl Body {
         let (velocity, wheels, setpoint, pending) = Default::default();
         let lag = params.drive_lag * random.random_range(0.5..=1.0);
         let slip = Vector2::from_fn(|_, _| params.sim_slip * random.random::<f64>());
-        Self { pose, velocity, wheels, pending, setpoint, lag, slip }
+        let (odometry, interference) = Default::default();
+        Self { pose, odometry, interference, velocity, wheels, pending, setpoint, lag, slip }
     }
 
     pub fn command(&mut self, command: Twist, params: &Params) {
-        let Twist { mut linear, mut angular } = command;
+        let Twist { mut linear, mut angular } = match self.interference {
+            None => command,
+            Some(Interference::Monitor(share)) => {
+                Twist { linear: command.linear * share, angular: command.angular * share }
+            }
+            Some(Interference::TurnGain(gain)) => {
+                Twist { angular: command.angular * gain, ..command }
+            }
+            Some(Interference::Joystick(twist)) => twist,
+        };
         if params.drive_model != DriveModel::Holonomic {
             linear.y = 0.0;
         }
@@ -69,14 +92,11 @@ impl Body {
         if self.setpoint.is_zero() && self.wheels.is_zero() {
             return;
         }
+        let (wheels, velocity) = (self.wheels, self.velocity);
         self.drive_motors(seconds, params);
-
-        let before =
-            std::mem::replace(&mut self.velocity, slipping(self.wheels, self.slip, params));
-        let turn = (before.angular + self.velocity.angular) / 2.0 * seconds;
-        let travel = (before.linear + self.velocity.linear) / 2.0 * seconds;
-        self.pose.position += Rotation2::new(self.pose.yaw + turn / 2.0) * travel;
-        self.pose.yaw = wrap_angle(self.pose.yaw + turn);
+        self.velocity = slipping(self.wheels, self.slip, params);
+        roll(&mut self.odometry, [wheels, self.wheels], seconds);
+        roll(&mut self.pose, [velocity, self.velocity], seconds);
     }
 
     /// A first-order speed loop, whose torque is limited.
@@ -94,6 +114,13 @@ impl Body {
             *wheels = Twist::default();
         }
     }
+}
+
+fn roll(pose: &mut Pose, [before, after]: [Twist; 2], seconds: f64) {
+    let turn = (before.angular + after.angular) / 2.0 * seconds;
+    let travel = (before.linear + after.linear) / 2.0 * seconds;
+    pose.position += Rotation2::new(pose.yaw + turn / 2.0) * travel;
+    pose.yaw = wrap_angle(pose.yaw + turn);
 }
 
 /// Wheels that slip unequally also pull the base to one side.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::learning::Learning;
+use super::localiser::BASE;
 use super::radio::Radio;
 use super::{Measurement, World};
 use crate::agent::{Agent, Event, PlanRequest, PlanResult, Time, nanoseconds, seconds};
@@ -132,6 +133,18 @@ impl Simulation {
         })
     }
 
+    /// Before the first step: poses come over tf, from wheel odometry under a localiser like AMCL,
+    /// whose errors are of this many metres.
+    pub fn localise(&mut self, error: f64) -> Result<(), ParamError> {
+        self.world.localise(error);
+        for computer in &mut self.computers {
+            let mut params = computer.agent.params().clone();
+            (params.pose_type, params.pose_base_frame) = (PoseType::Tf, BASE.into());
+            *computer = Computer::new(&computer.name, params, self.now)?;
+        }
+        Ok(())
+    }
+
     /// Tells every agent something at the next step.
     pub fn broadcast(&mut self, event: Event) {
         self.news.push(event);
@@ -222,9 +235,9 @@ impl Simulation {
             let agent = &self.computers[robot].agent;
             for heard in poses.iter().filter(|it| !agent.params().is_local() || it.robot == robot) {
                 if !self.world.loses_message() && self.world.connects(heard.robot, robot) {
-                    let (robot, frame) =
-                        (self.computers[heard.robot].name.clone(), self.frame.clone());
-                    events.push(Event::Pose { robot, stamp: heard.stamp, frame, pose: heard.pose });
+                    heard.announce(&self.computers[heard.robot].name, &self.frame, &mut events);
+                    let own = heard.odometry.filter(|_| heard.robot == robot);
+                    events.extend(own.map(|(_, deviation)| Event::PoseDeviation(deviation)));
                 }
             }
             if is_due {

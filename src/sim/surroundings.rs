@@ -45,32 +45,8 @@ impl Surroundings {
         reach: f64,
     ) -> f64 {
         let is_wall = |cell: Option<i8>| !cell.is_some_and(|it| (0..50).contains(&it));
-        let reach = walls.map_or(reach, |it| march(it.grid(), from, way, reach, is_wall));
+        let reach = walls.map_or(reach, |it| it.grid().cast(from, way, reach, is_wall));
         let is_obstacle = |cell: Option<i8>| cell.is_some_and(is_solid);
-        self.obstacles.as_ref().map_or(reach, |it| march(it, from, way, reach, is_obstacle))
+        self.obstacles.as_ref().map_or(reach, |it| it.cast(from, way, reach, is_obstacle))
     }
-}
-
-/// Visits each pixel that a ray crosses (Amanatides and Woo, 1987). Outside the grid there is none.
-fn march(
-    grid: &Grid,
-    from: Point,
-    way: Vector,
-    reach: f64,
-    stops: impl Fn(Option<i8>) -> bool,
-) -> f64 {
-    let layout = grid.layout();
-    let (start, way) = (layout.to_pixels(from), layout.origin.rotation().inverse() * way);
-    let mut pixel = start.map(|it| it.floor() + 0.5);
-    let stride = way.map(|it| layout.resolution / it.abs());
-    let to_edge = |axis: usize| 0.5 + (pixel[axis] - start[axis]) * way[axis].signum();
-    let mut next = Vector::from_fn(|axis, _| to_edge(axis).max(1e-12) * stride[axis]);
-    let mut along = 0.0;
-    while along < reach && !stops(layout.index(pixel).map(|index| grid.cells()[index])) {
-        let axis = usize::from(next.y < next.x);
-        along = next[axis];
-        next[axis] += stride[axis];
-        pixel[axis] += way[axis].signum();
-    }
-    along.min(reach)
 }

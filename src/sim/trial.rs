@@ -238,8 +238,11 @@ fn is_brief(stop: Option<StopCause>) -> bool {
 
 /// Whether a robot has stopped because it does not believe its poses.
 pub fn is_alarm(stop: &Option<StopCause>) -> bool {
-    use StopCause::{FrozenPose, PoseInWall, PoseJumped, TurnedPose};
-    matches!(stop, Some(FrozenPose | PoseJumped(_) | TurnedPose | PoseInWall))
+    use StopCause::{FrozenPose, Overridden, PoseInWall, PoseJumped, TurnedPose, WillNotReverse};
+    matches!(
+        stop,
+        Some(FrozenPose | Overridden | WillNotReverse | PoseJumped(_) | TurnedPose | PoseInWall)
+    )
 }
 
 pub(super) fn any_base(random: &mut Pcg64Mcg) -> Params {

@@ -8,7 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
-use super::{Body, Contacts, Lidar, Surroundings};
+use super::localiser::Localiser;
+use super::{Body, Contacts, Interference, Lidar, Surroundings};
 use crate::agent::{Scan, Time, nanoseconds, seconds};
 use crate::density::{Point, Pose, Vector, wrap_angle};
 use crate::files::Person;
@@ -38,6 +39,8 @@ pub struct Measurement {
     /// When it was measured.
     pub stamp: Time,
     pub pose: Pose,
+    /// Under a localiser: the wheel odometry, and the standard deviation that it states.
+    pub odometry: Option<(Pose, f64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +53,9 @@ struct Robot {
     bias: Vector,
     outages: Vec<Outage>,
     last_pose: Pose,
+    localiser: Option<Localiser>,
+    /// When its lidar ends the next turn.
+    next_scan: f64,
     /// Whether it is on the floor.
     is_present: bool,
 }
@@ -110,6 +116,8 @@ impl World {
             commanded_at: None,
             bias: Vector::zeros(),
             last_pose: *pose,
+            localiser: None,
+            next_scan: 0.0,
             is_present: true,
             outages: (outages.iter().filter(|outage| is_named(name, &outage.robot)))
                 .cloned()
@@ -143,6 +151,15 @@ impl World {
 
     pub fn fail(&mut self, robot: usize, outage: Outage) {
         self.robots[robot].outages.push(outage);
+    }
+
+    pub fn interfere(&mut self, robot: usize, interference: Option<Interference>) {
+        self.robots[robot].body.interference = interference;
+    }
+
+    /// Gives every robot a localiser whose errors are of this many metres.
+    pub(super) fn localise(&mut self, error: f64) {
+        self.robots.iter_mut().for_each(|robot| robot.localiser = Some(Localiser::new(error)));
     }
 
     pub fn retune(&mut self, robot: usize, params: &Params) {
@@ -230,23 +247,26 @@ impl World {
 
     /// What a robot's lidar sees now, if it has one that works. Ranges have half of `sim.noise`.
     pub fn scan(&mut self, robot: usize) -> Option<Scan> {
-        let Robot { body, params, .. } = &self.robots[robot];
-        if params.scan_topic.is_empty() || self.has_failed(robot) {
+        let Robot { body, params, next_scan, .. } = &self.robots[robot];
+        if params.scan_topic.is_empty() || self.has_failed(robot) || self.elapsed() < *next_scan {
             return None;
         }
         let [x, y, yaw] = params.scan_pose[..].try_into().unwrap_or([0.0; 3]);
-        let pose = Pose { position: body.pose.apply(Point::new(x, y)), yaw: body.pose.yaw + yaw };
+        let pose_before = |seconds: f64| {
+            let position = body.pose.apply((-body.velocity.linear * seconds).into());
+            let base = Pose { position, yaw: body.pose.yaw - body.velocity.angular * seconds };
+            Pose { position: base.apply(Point::new(x, y)), yaw: base.yaw + yaw }
+        };
         let others =
             self.robots.iter().enumerate().filter(|(other, it)| *other != robot && it.is_present);
         let others = others.map(|(_, it)| (it.body.pose.position, it.params.safety_radius));
         let discs = Vec::from_iter(others.chain(self.people().map(|(_, at)| (at, Person::RADIUS))));
         let (stamp, walls) = (self.clock_of(robot), self.contacts.floor_plan.as_deref());
-        let cast = |way, reach| self.surroundings.cast(walls, pose.position, way, reach);
-        let noise = || match self.params.sim_noise {
-            0.0 => 0.0,
-            noise => noise / 2.0 * self.random.sample::<f64, _>(StandardNormal),
-        };
-        Some(Scan { stamp, ..self.lidar.scan(pose, discs.into_iter(), cast, noise) })
+        let cast = |from, way, reach| self.surroundings.cast(walls, from, way, reach);
+        let noise = (self.params.sim_noise / 2.0, &mut self.random);
+        let scan = self.lidar.scan(stamp, pose_before, &discs, cast, noise);
+        self.robots[robot].next_scan = self.elapsed() + self.lidar.period - STEP / 2.0;
+        Some(scan)
     }
 
     /// Each bias takes a random walk within `sim.bias`.
@@ -262,11 +282,16 @@ impl World {
     /// Measures every working robot now. The poses come out of [`Self::arrivals`] after the delay.
     pub fn measure(&mut self) {
         for robot in 0..self.robots.len() {
+            let Robot { body, bias, localiser, .. } = &mut self.robots[robot];
+            let odometry = localiser.as_ref().map(|it| (body.odometry, it.deviation()));
             let mut noise = || self.params.sim_noise * self.random.sample::<f64, _>(StandardNormal);
-            let Robot { body, bias, .. } = &self.robots[robot];
-            let (position, yaw) = (body.pose.position + bias, body.pose.yaw);
-            let mut pose =
-                Pose::new(position.x + noise(), position.y + noise(), wrap_angle(yaw + noise()));
+            let (position, yaw) = (body.pose.position + *bias, body.pose.yaw);
+            let mut pose = match localiser {
+                Some(localiser) => localiser.locate(body, &mut self.random),
+                None => {
+                    Pose::new(position.x + noise(), position.y + noise(), wrap_angle(yaw + noise()))
+                }
+            };
             if self.has(robot, Fault::Jump) {
                 pose.position += JUMP;
             }
@@ -278,7 +303,8 @@ impl World {
             }
             let (stamp, pose) = (self.clock_of(robot), self.robots[robot].last_pose);
             if !self.has_failed(robot) {
-                self.in_flight.push_back((self.now(), Measurement { robot, stamp, pose }));
+                self.in_flight
+                    .push_back((self.now(), Measurement { robot, stamp, pose, odometry }));
             }
         }
     }

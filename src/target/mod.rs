@@ -2,11 +2,11 @@
 
 mod sources;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use sources::{Layer, Refusal, Sources};
 
-use crate::density::{Density, Grid, GridError};
+use crate::density::{Density, Grid, GridError, Point};
 use crate::floor::{FloorPlan, Walls};
 
 /// What a fleet should cover, and the frame that it is given in.
@@ -23,6 +23,7 @@ pub struct Target {
     pub floor_plan: Option<Arc<FloorPlan>>,
     /// A keepout mask, and the floor that it leaves.
     keepout: Option<Arc<(Grid, FloorPlan)>>,
+    in_walls: OnceLock<f64>,
 }
 
 impl Target {
@@ -34,12 +35,13 @@ impl Target {
             grid,
             floor_plan: None,
             keepout: None,
+            in_walls: OnceLock::new(),
         })
     }
 
     /// The same target on a floor plan in its frame. The two grids may differ in every way.
     pub fn on(self, floor_plan: Option<Arc<FloorPlan>>) -> Self {
-        let mut target = Self { floor_plan, ..self };
+        let mut target = Self { floor_plan, in_walls: OnceLock::new(), ..self };
         if let Some(old) = &target.keepout {
             target.keepout =
                 Some(target.draw_keepout(old.0.clone()).unwrap_or_else(|_| old.clone()));
@@ -72,6 +74,25 @@ impl Target {
 
     pub(crate) fn keepout_floor(&self) -> Option<&FloorPlan> {
         Some(&self.keepout.as_ref()?.1)
+    }
+
+    /// The share that lies in the walls of the floor plan, or off it.
+    pub(crate) fn share_in_walls(&self) -> f64 {
+        let Some(plan) = &self.floor_plan else { return 0.0 };
+        // Sampled on the finer of the two grids.
+        let grids = [self.grid.layout(), plan.grid().layout()];
+        let (own, fine) = (grids[0], grids[usize::from(grids[1].resolution < grids[0].resolution)]);
+        let on_floor = |pixel: usize| {
+            let (x, y) = ((pixel % fine.width) as f64, (pixel / fine.width) as f64);
+            let at = Some(fine.to_world(Point::new(x + 0.5, y + 0.5)))
+                .filter(|at| !plan.is_wall(*at))?;
+            Some(f64::from(self.grid.cells()[own.index(own.to_pixels(at))?].max(0)))
+        };
+        *self.in_walls.get_or_init(|| {
+            let total: f64 = self.grid.cells().iter().map(|cell| f64::from(*cell.max(&0))).sum();
+            let free: f64 = (0..fine.width * fine.height).filter_map(on_floor).sum();
+            1.0 - free * (fine.resolution / own.resolution).powi(2) / total
+        })
     }
 
     /// What bounds the driving.

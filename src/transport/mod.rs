@@ -17,6 +17,9 @@ pub use voronoi::Voronoi;
 
 use crate::density::Point;
 
+/// How the error begins for a target that lies wholly behind walls.
+pub const OUT_OF_REACH: &str = "no robot can reach any of the target";
+
 /// Why there is no answer.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

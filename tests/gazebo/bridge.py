@@ -1,93 +1,127 @@
-"""Stands where ros_gz_bridge would, between Gazebo Classic and the topics of a bridge config."""
+"""Stands where ros_gz_bridge would, which is in no registry, and follows its config file."""
 
-import contextlib
+import cmath
 import functools
 import math
-import threading
+import random
 
-import classic
-from builtin_interfaces.msg import Time
-from classic import fields
-from geometry_msgs.msg import Point, Quaternion, Twist
+from geometry_msgs.msg import Twist, TwistStamped
+from lab import LATCHED, to_stamp
 from nav_msgs.msg import Odometry
-from rclpy.exceptions import InvalidHandle
-from rclpy.executors import SingleThreadedExecutor
+from robots import heading, link
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
-
-WORLD = "/gazebo/coverage"
-
-
-def drive(link, twist):
-    # DiffDrivePlugin takes a pose whose yaw is the turn rate, clockwise.
-    half = -twist.angular.z / 2
-    position = {1: twist.linear.x, 2: 0.0, 3: 0.0}
-    link.send({3: position, 4: {2: 0.0, 3: 0.0, 4: math.sin(half), 5: math.cos(half)}})
+from tf2_msgs.msg import TFMessage
 
 
-def relay_scans(link, publisher):
-    # Until Gazebo or the node ends.
-    with contextlib.suppress(OSError, ValueError, InvalidHandle):
-        while True:
-            stamped = fields(link.receive())
-            time, scan = fields(stamped[1]), fields(stamped[2])
-            message = LaserScan(angle_min=scan[3], angle_max=scan[4], angle_increment=scan[5])
-            message.header.stamp, message.header.frame_id = (
-                Time(sec=time[1], nanosec=time[2]),
-                "lidar",
-            )
-            message.range_min, message.range_max = scan[6], scan[7]
-            message.ranges = [value for key, value in classic.decode(stamped[2]) if key == 13]
-            publisher.publish(message)
+def seconds(stamp):
+    return int(stamp.get("sec", 0)) + stamp.get("nsec", 0) / 1e9
+
+
+def pose_of(odometry):
+    """A position as a complex number, and a yaw."""
+    place, turn = odometry["pose"].get("position", {}), odometry["pose"]["orientation"]
+    yaw = 2 * math.atan2(turn.get("z", 0), turn.get("w", 0))
+    return complex(place.get("x", 0), place.get("y", 0)), yaw
 
 
 class Bridge:
-    def __init__(self, node, master, entries, frame):
-        self.frame, self.odometry = frame, {}
+    def __init__(self, node, gazebo, entries):
+        self.node, self.gazebo = node, gazebo
+        self.now, self.poses = 0.0, {}
+        # By Gazebo's topic, what becomes of a message.
+        self.routes = {}
         for entry in entries:
-            topic, kind = entry["ros_topic_name"], entry["ros_type_name"]
-            model = entry["gz_topic_name"].removeprefix("/model/").rpartition("/")[0]
-            if kind == "rosgraph_msgs/msg/Clock":
-                self.clock = node.create_publisher(Clock, topic, 10)
-            elif kind == "nav_msgs/msg/Odometry":
-                self.odometry[model] = node.create_publisher(Odometry, topic, 10)
-            elif kind == "sensor_msgs/msg/LaserScan":
-                source = f"{WORLD}/{model}/base_link/lidar/scan"
-                link = classic.subscribe(master, source, "gazebo.msgs.LaserScanStamped")
-                ends = (link, node.create_publisher(LaserScan, topic, 10))
-                threading.Thread(target=relay_scans, args=ends, daemon=True).start()
-            else:
-                link = classic.advertise(master, f"{WORLD}/{model}/vel_cmd", "gazebo.msgs.Pose")
-                node.create_subscription(Twist, topic, functools.partial(drive, link), 10)
-        self.poses = classic.subscribe(master, f"{WORLD}/pose/info", "gazebo.msgs.PosesStamped")
-        self.executor = SingleThreadedExecutor()
-        self.executor.add_node(node)
-        self.thread = threading.Thread(target=self.executor.spin)
-
-    def __enter__(self):
-        self.thread.start()
-        return self
-
-    def __exit__(self, *_):
-        self.executor.shutdown()
-        self.thread.join()
+            connect = getattr(self, "connect_" + entry["gz_type_name"].split(".")[-1].lower())
+            connect(entry["ros_topic_name"], entry["gz_topic_name"])
 
     def forward(self):
-        """Publishes Gazebo's next state. Returns its time, and x and y of all that has moved."""
-        (_, time), *poses = classic.decode(self.poses.receive())
-        stamp = Time(sec=fields(time)[1], nanosec=fields(time)[2])
-        self.clock.publish(Clock(clock=stamp))
-        places = {}
-        for pose in (fields(data) for _, data in poses):
-            name, place, turn = pose[1].decode(), fields(pose[3]), fields(pose[4])
-            # The links of a model have its name and two colons before theirs.
-            if "::" not in name:
-                places[name] = (place[1], place[2])
-            if name not in self.odometry:
-                continue
-            message = Odometry(child_frame_id=f"{name}/base_link")
-            message.header.frame_id, message.header.stamp = self.frame, stamp
-            message.pose.pose.position = Point(x=place[1], y=place[2])
-            message.pose.pose.orientation = Quaternion(x=turn[2], y=turn[3], z=turn[4], w=turn[5])
-            self.odometry[name].publish(message)
-        return stamp.sec + stamp.nanosec / 1e9, places
+        topic, message = self.gazebo.receive()
+        self.routes[topic](message)
+
+    def connect_clock(self, topic, source):
+        publisher = self.node.create_publisher(Clock, topic, 10)
+
+        def route(message):
+            # A fifth of the steps is enough for 10 Hz.
+            if not 0 <= seconds(message.get("sim", {})) - self.now < 0.019:
+                self.now = seconds(message.get("sim", {}))
+                publisher.publish(Clock(clock=to_stamp(self.now)))
+
+        self.routes[source] = route
+
+    def connect_odometry(self, topic, source):
+        publisher = self.node.create_publisher(Odometry, topic, 10)
+
+        def route(message):
+            place, yaw = self.poses[topic.split("/")[1]] = pose_of(message)
+            frames = {pair["key"]: pair["value"][0] for pair in message["header"]["data"]}
+            out = Odometry(child_frame_id=frames["child_frame_id"])
+            out.header.frame_id = frames["frame_id"]
+            out.header.stamp = to_stamp(seconds(message["header"].get("stamp", {})))
+            out.pose.pose.position.x, out.pose.pose.position.y = place.real, place.imag
+            out.pose.pose.orientation = heading(yaw)
+            publisher.publish(out)
+
+        self.routes[source] = route
+
+    def connect_laserscan(self, topic, source):
+        publisher = self.node.create_publisher(LaserScan, topic, 10)
+
+        def route(message):
+            scan = LaserScan(angle_min=message["angleMin"], angle_increment=message["angleStep"])
+            scan.header.stamp = to_stamp(seconds(message["header"].get("stamp", {})))
+            scan.header.frame_id = "lidar"
+            scan.range_min, scan.range_max = message["rangeMin"], float(message["rangeMax"])
+            scan.ranges = list(map(float, message["ranges"]))
+            publisher.publish(scan)
+
+        self.routes[source] = route
+
+    def connect_twist(self, topic, sink):
+        self.node.create_subscription(Twist, topic, functools.partial(self.drive, sink), 10)
+
+    def drive(self, sink, twist):
+        self.gazebo.drive(sink, twist.linear.x, twist.angular.z)
+
+
+class TurtleBots(Bridge):
+    """The same robots with a TurtleBot 4's interface, under a localiser that corrects in steps."""
+
+    # Wheels that are not quite the size that their odometry takes them for.
+    SCALE, TURN_SCALE = 1.02, 0.97
+    ERROR = 0.02
+    refusals = 0
+
+    def connect_twist(self, topic, sink):
+        def drive(message):
+            self.refusals += message.twist.linear.x < 0
+            self.drive(sink, Twist() if message.twist.linear.x < 0 else message.twist)
+
+        self.node.create_subscription(TwistStamped, topic, drive, 10)
+
+    def connect_odometry(self, topic, source):
+        name, noise = topic.split("/")[1], random.Random(topic)
+        static = self.node.create_publisher(TFMessage, f"/{name}/tf_static", LATCHED)
+        static.publish(TFMessage(transforms=[link(0, "base_link", "lidar", 0.0, 0.0, 0.0)]))
+        publisher = self.node.create_publisher(TFMessage, f"/{name}/tf", 10)
+        wheels, turned, updated, origin = 0j, 0.0, (math.inf, 0), None
+
+        def route(message):
+            nonlocal wheels, turned, updated, origin
+            place, yaw = pose_of(message)
+            before, faced = self.poses.get(name, (place, yaw))
+            self.poses[name] = place, yaw
+            wheels += (place - before) * cmath.rect(self.SCALE, turned - faced)
+            turned += math.remainder(yaw - faced, math.tau) * self.TURN_SCALE
+            if abs(wheels - updated[0]) > 0.25 or abs(turned - updated[1]) > 0.2:
+                found = place + complex(noise.gauss(0, self.ERROR), noise.gauss(0, self.ERROR))
+                updated = wheels, turned
+                origin = found - wheels * cmath.rect(1, yaw - turned), yaw - turned
+            now = seconds(message["header"].get("stamp", {}))
+            # AMCL dates its link a second ahead.
+            above = link(now + 1, "map", "odom", origin[0].real, origin[0].imag, origin[1])
+            below = link(now, "odom", "base_link", wheels.real, wheels.imag, turned)
+            publisher.publish(TFMessage(transforms=[above, below]))
+
+        self.routes[source] = route

@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[2]
 def arguments(**changes):
     """Values for the arguments of all four files."""
     given = dict.fromkeys(["positions", "out", "record", "bag", "robot", "map"], "")
-    given |= {"obstacles": "", "people": "", "lidar": "false"}
+    given |= {"obstacles": "", "people": "", "lidar": "false", "use_sim_time": "false"}
     given |= {"robots": "6", "rviz": "false", "gui": "true", "cmd_vel": "cmd_vel"}
     given |= {"target": ROOT / "config/target.yaml", "params_file": ROOT / "config/params.yaml"}
     return {name: str(value) for name, value in (given | changes).items()}

@@ -19,6 +19,8 @@ from std_msgs.msg import String
 SPEED, TOLERANCE, PERIOD = 0.8, 0.1, 0.05
 # How long the fault `late` holds a pose back.
 DELAY = 1.0
+# The lasting fault `fence` fails every goal beyond this x.
+FENCE = 2.2
 
 
 class Navigator:
@@ -98,7 +100,7 @@ class Navigator:
         way = complex(goal.x - here.x, goal.y - here.y) / complex(turn.w, turn.z) ** 2
         if handle.is_cancel_requested:
             self.end("canceled")
-        elif self.suffers("fail"):
+        elif self.suffers("fail") or (self.troubles == ["fence"] and goal.x > FENCE):
             self.end("abort")
         elif abs(way) < TOLERANCE:
             self.end("succeed")

@@ -3,8 +3,9 @@
 import itertools
 
 import pytest
-from lab import patch, to_seconds
+from lab import patch, to_seconds, to_stamp
 from robots import lone_robot
+from rosgraph_msgs.msg import Clock
 
 
 def stamps(robot, first):
@@ -47,6 +48,15 @@ def test_commands_follow_a_paused_slow_fast_and_restarted_clock(lab):
         fleet.step(0.3)
     gaps = [b - a for a, b in itertools.pairwise(stamps(robot, first - 1))]
     assert gaps == pytest.approx([0.3] * 5)
+
+    # A second bridge repeats what the first has said.
+    first, start = len(robot.commands), fleet.now
+    for _ in range(5):
+        fleet.clock.publish(Clock(clock=to_stamp(fleet.now - 0.3)))
+        lab.spin(0.05)
+        fleet.step()
+    assert stamps(robot, first) == pytest.approx([start + k / 10 for k in range(1, 6)])
+    assert robot.is_driven
 
     fleet.step(1 - fleet.now, move=False)
     assert stamps(robot, -1) == pytest.approx([1])

@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import signal
+import struct
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from lab import LATCHED, WARN, far, grid, patch, write_positions
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Bool, String
 
 EVERY_ONE = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -80,6 +82,7 @@ def test_two_navigators_cover_the_target_with_few_goals_and_no_velocity(lab, swi
     lab.serve(grid([100, 100], 2, 2.0))
     start_bodies(lab, {"a": (0.2, 0.3), "b": (1.2, 0.3)})
     a, b = (Stack(lab, name, robots=["a", "b"]) for name in "ab")
+    clouds = lab.listen(PointCloud2, "/a/coverage/teammates")
     switch(True)
     lab.until(
         lambda: (
@@ -90,6 +93,23 @@ def test_two_navigators_cover_the_target_with_few_goals_and_no_velocity(lab, swi
     assert max(stack.events.count("start") for stack in (a, b)) <= 3
     ours = dict(lab.node.get_publisher_names_and_types_by_node("coverage_agent", "/a"))
     assert "/a/goal_pose" in ours and "/a/cmd_vel" not in ours
+
+    # What a's costmap is told of b.
+    cloud = clouds[-1]
+    assert [(it.name, it.datatype) for it in cloud.fields] == [(axis, 7) for axis in "xyz"]
+    radii = [math.dist(point[:2], b.place) for point in struct.iter_unpack("<3f", cloud.data)]
+    assert cloud.header.frame_id == "map" and len(radii) > 20
+    assert radii == pytest.approx([0.15] * len(radii), abs=0.1)
+
+
+def test_a_goal_that_always_fails_gives_way_to_the_nearest_that_does_not(lab, switch):
+    lab.serve(patch(3.4, 2))
+    start_bodies(lab, {"a": (0.5, 2)})
+    a = Stack(lab, "a", "fence", robots=["a"])
+    a.until("armed")
+    switch(True)
+    lab.until(lambda: lab.says("the navigator finds no way to (3.4, 2.0)") and a.place[0] > 1.6)
+    assert a.events.count("abort") <= 8
 
 
 def test_the_navigator_drives_when_it_should_and_only_then(lab, switch):

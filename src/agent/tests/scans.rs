@@ -126,3 +126,13 @@ fn a_robot_does_not_drive_into_a_wide_sector_of_failed_rays() {
     bench.drive_seeing(3, |_| turn(DEGREE, |angle| if angle.abs() < 0.4 { 0.0 } else { 5.0 }));
     assert_eq!(bench.place, Point::new(0.5, 2.0));
 }
+
+#[test]
+fn a_scan_that_lacks_the_robots_own_posts_leaves_no_phantom() {
+    let mut bench = seeing(&[0.0; 3]);
+    let posts = |_| turn(DEGREE, |angle| if (4.0 * angle).sin() > 0.9 { 0.1 } else { 5.0 });
+    bench.drive_seeing(4, posts);
+    bench.drive_seeing(2, |_| turn(DEGREE, |_| 5.0));
+    bench.drive_seeing(120, posts);
+    assert_near(bench.place, 2.0, 2.0, 0.05);
+}

@@ -62,7 +62,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let now =
         progress::during("evaluating", || planner.evaluate(&target.density, params, &positions))?;
     let seconds = start.elapsed().as_secs_f64();
-    unreachable_warning(now.unreachable).iter().for_each(warn);
+    unreachable_warning(&target, params, positions[0], now.unreachable).iter().for_each(warn);
     let next = progress::during("stepping", || {
         IdealFleet::new(capacities).step(&mut planner, &target.density, params, &positions)
     })?;

@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use r2r::sensor_msgs::msg::PointCloud2;
 
 use super::outlet::Outlet;
+use super::quality::Quality;
 use super::solver::Solver;
 use super::switch::Switch;
 use super::voice::Voice;
 use super::waits::Waits;
 use super::{beacons, markers};
-use crate::agent::{Agent, Beacon, Event, Time};
+use crate::agent::{Agent, Beacon, Event, StopCause, Time};
 use crate::bag::{AgentRecorder, Pace, Recorder};
 use crate::params::{Duty, Params};
 use crate::ros::clock::{Clock, Ticker};
@@ -37,6 +38,7 @@ pub enum Input {
     Switch(Result<Heard, Unreadable>),
     /// A pose, a transform or a scan.
     Sensed(Event),
+    Quality(Quality),
     Navigator(News),
     Beacon(Result<Beacon, Unreadable>),
     Target(TargetState),
@@ -59,6 +61,7 @@ pub struct Control {
     /// That of the target which it has been given.
     frame: String,
     waits: Waits,
+    quality: Quality,
     /// The last such message, and when it came.
     unreadable: Option<(Instant, String)>,
     recording: Option<(Recorder, AgentRecorder)>,
@@ -86,6 +89,7 @@ impl Control {
             new_target: None,
             frame: String::new(),
             unreadable: None,
+            quality: Quality::default(),
             waits: Waits::new(node.namespace(), &agent.params().followed_by(node.namespace())?),
             // Last, so that a start that is refused leaves no bag in the way of the next.
             recording: record(node.namespace(), agent.params())?,
@@ -119,7 +123,16 @@ impl Control {
                     self.tick();
                 }
             }
-            Input::Navigator(news) => self.outlet.hear(news),
+            Input::Navigator(news) => {
+                if let Some(has_arrived) = self.outlet.hear(news) {
+                    self.tell(Event::Navigated(has_arrived));
+                }
+            }
+            Input::Quality(quality) => {
+                if std::mem::replace(&mut self.quality, quality).deviation != quality.deviation {
+                    self.tell(Event::PoseDeviation(quality.deviation));
+                }
+            }
             Input::Sensed(event) => {
                 let is_static = matches!(event, Event::Transform { is_static: true, .. });
                 // Before the first /clock, nothing can say how old a pose is.
@@ -214,13 +227,16 @@ impl Control {
         }
         // Being disabled comes first, but without a clock the agent cannot say so.
         let is_cause = self.switch.member.is_on() || self.clock.now().is_none();
+        if matches!(status.stop, Some(StopCause::FrozenPose | StopCause::TurnedPose)) {
+            waits.extend(self.quality.tilt_hint());
+        }
         let around = Circumstances {
             waiting_for: (is_cause && !waits.is_empty()).then(|| waits.remove(0)),
             warnings: [waits, silences, self.warnings()].concat(),
             solve_seconds: self.solver.seconds,
         };
         let entry = diagnostics::describe(&self.robot, &status, around);
-        self.voice.diagnose(self.clock.now().unwrap_or(0), entry);
+        self.voice.diagnose(self.clock.now(), entry);
         if let Some(target) = self.target_state.sources.target() {
             let (frame, params) = (grid_frame(&target.frame), self.agent.params());
             self.voice.draw(|| markers::draw(&self.robot, frame, &status, params));

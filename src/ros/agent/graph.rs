@@ -5,6 +5,9 @@
 use crate::agent::bare;
 use crate::params::{Params, PoseType};
 
+pub const AMCL: &str = "amcl_pose";
+pub const USE_TF: &str = "AMCL's topic is silent while a robot stands, so set 'pose.type' to 'tf'";
+
 /// Where drivers, localisers, motion capture and simulators put poses. Odometry drifts, so it is
 /// suggested last.
 const LIKELY: [&str; 19] = [
@@ -48,6 +51,9 @@ pub fn pose_remedy(node: &r2r::Node, params: &Params, robot: &str) -> Option<Str
         let (name, kind) = TYPES.into_iter().find(|(name, kind)| {
             !is_ours(pattern, *kind) && publishers.iter().any(|it| it.topic_type == *name)
         })?;
+        if pattern.ends_with(AMCL) {
+            return (params.pose_type != PoseType::Tf).then(|| USE_TF.into());
+        }
         let mut settings = Vec::new();
         if kind != PoseType::Tf && pattern != params.pose_topic {
             settings.push(format!("'pose.topic' to '{pattern}'"));

@@ -1,10 +1,12 @@
 //! `coverage_agent`: the wiring around one [`Agent`].
 
 mod beacons;
+mod bodies;
 mod control;
 mod graph;
 mod markers;
 mod outlet;
+mod quality;
 mod solver;
 mod switch;
 mod voice;
@@ -57,6 +59,7 @@ async fn drive(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Resu
     for poses in poses::subscribe(&mut node, &params.followed_by(&robot)?)? {
         inputs.add(poses.map(Input::Sensed));
     }
+    inputs.add(quality::subscribe(&mut node, &params)?.map(Input::Quality));
     for events in scans::subscribe(&mut node, &params)? {
         inputs.add(events.map(Input::Sensed));
     }

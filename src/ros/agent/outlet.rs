@@ -2,8 +2,10 @@
 
 use futures::StreamExt;
 use futures::stream::{self, BoxStream};
+use r2r::sensor_msgs::msg::PointCloud2;
 use r2r::std_msgs::msg::Bool;
 
+use super::bodies;
 use crate::agent::{Agent, State, StopCause, Tick, Time};
 use crate::params::{Output, Params};
 use crate::ros::base::Base;
@@ -15,7 +17,7 @@ use crate::ros::node::{Node, RELIABLE, publish};
 
 enum Driver {
     Base(Base),
-    Navigator(Navigator),
+    Navigator(Navigator, r2r::Publisher<PointCloud2>),
 }
 
 /// Stops the robot when it is dropped, and when any thread panics.
@@ -33,16 +35,19 @@ impl Outlet {
     ) -> Result<(Self, BoxStream<'static, News>), Failure> {
         let (driver, news) = if params.output == Output::Goal {
             let (navigator, news) = Navigator::new(node)?;
-            (Driver::Navigator(navigator), news.boxed())
+            (Driver::Navigator(navigator, node.publisher(bodies::TOPIC, RELIABLE)?), news.boxed())
         } else {
             (Driver::Base(Base::new(node, params, use_sim_time)?), stream::empty().boxed())
         };
         Ok((Self { driver, pulse: node.publisher(PULSE, RELIABLE)? }, news))
     }
 
-    pub fn hear(&mut self, news: News) {
-        if let Driver::Navigator(navigator) = &mut self.driver {
-            navigator.hear(news);
+    /// See [`Navigator::hear`].
+    pub fn hear(&mut self, news: News) -> Option<bool> {
+        if let Driver::Navigator(navigator, _) = &mut self.driver {
+            navigator.hear(news)
+        } else {
+            None
         }
     }
 
@@ -53,7 +58,10 @@ impl Outlet {
                 base.set_unheeded(agent.stop() == Some(StopCause::FrozenPose));
                 base.send(now, tick.command, is_enabled, agent.params());
             }
-            Driver::Navigator(navigator) => {
+            Driver::Navigator(navigator, teammates) => {
+                if !frame.is_empty() {
+                    publish(teammates, &bodies::cloud(header(now, frame), &agent.others()));
+                }
                 navigator.send(header(now, frame), tick.goal, agent.state() == State::Stuck);
             }
         }
@@ -63,7 +71,7 @@ impl Outlet {
     pub fn beat(&self) {
         let data = match &self.driver {
             Driver::Base(base) => base.is_driven(),
-            Driver::Navigator(navigator) => navigator.is_engaged(),
+            Driver::Navigator(navigator, _) => navigator.is_engaged(),
         };
         publish(&self.pulse, &Bool { data });
     }
@@ -76,7 +84,7 @@ impl Outlet {
     pub fn warning(&self) -> Option<String> {
         match &self.driver {
             Driver::Base(base) => base.warning(),
-            Driver::Navigator(navigator) => navigator.warning(),
+            Driver::Navigator(navigator, _) => navigator.warning(),
         }
     }
 }

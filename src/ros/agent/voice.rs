@@ -16,11 +16,16 @@ const MARKERS: Name = Name { name: "/coverage/markers", parameter: "target.topic
 const DIAGNOSE_EVERY: Duration = Duration::from_secs(1);
 const DRAW_EVERY: Duration = Duration::from_millis(200);
 
+/// For this long after a start, or a reset of the simulator, waiting for others is no warning.
+const START_UP: Duration = Duration::from_secs(20);
+
 pub struct Voice {
     diagnostics: r2r::Publisher<DiagnosticArray>,
     markers: r2r::Publisher<MarkerArray>,
     said: String,
-    logged: String,
+    logged: (u8, String),
+    /// The node's time at the last entry, and when that time began.
+    epoch: (Option<Time>, Instant),
     said_at: Instant,
     logged_at: Instant,
     drawn_at: Instant,
@@ -33,7 +38,8 @@ impl Voice {
             diagnostics: node.publisher(diagnostics::TOPIC, QosProfile::default())?,
             markers: node.publisher(MARKERS, RELIABLE)?,
             said: String::new(),
-            logged: String::new(),
+            logged: Default::default(),
+            epoch: (None, now),
             said_at: now,
             logged_at: now,
             drawn_at: now,
@@ -41,10 +47,14 @@ impl Voice {
     }
 
     /// Publishes a change at once, and repeats it. The log gets at most a line a second.
-    pub fn diagnose(&mut self, now: Time, entry: DiagnosticStatus) {
-        if entry.message != self.logged && self.logged_at.elapsed() >= DIAGNOSE_EVERY {
-            (self.logged, self.logged_at) = (entry.message.clone(), Instant::now());
-            match entry.level {
+    pub fn diagnose(&mut self, now: Option<Time>, entry: DiagnosticStatus) {
+        let has_begun = now < self.epoch.0 || now.is_some() != self.epoch.0.is_some();
+        self.epoch = (now, if has_begun { Instant::now() } else { self.epoch.1 });
+        let is_usual = entry.level == 1 && self.epoch.1.elapsed() < START_UP;
+        let line = (if is_usual { 0 } else { entry.level }, entry.message.clone());
+        if line != self.logged && self.logged_at.elapsed() >= DIAGNOSE_EVERY {
+            (self.logged, self.logged_at) = (line, Instant::now());
+            match self.logged.0 {
                 0 => log!(Info, "{}", entry.message),
                 1 => log!(Warn, "{}", entry.message),
                 _ => log!(Error, "{}", entry.message),
@@ -52,7 +62,8 @@ impl Voice {
         }
         if entry.message != self.said || self.said_at.elapsed() >= DIAGNOSE_EVERY {
             (self.said, self.said_at) = (entry.message.clone(), Instant::now());
-            let array = DiagnosticArray { header: header(now, ""), status: vec![entry] };
+            let array =
+                DiagnosticArray { header: header(now.unwrap_or(0), ""), status: vec![entry] };
             publish(&self.diagnostics, &array);
         }
     }

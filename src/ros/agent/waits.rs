@@ -97,6 +97,7 @@ impl Waits {
             };
             // A topic that has worked is the right one.
             let remedy = remedy.as_deref().filter(|_| is_new).unwrap_or(usual);
+            let remedy = if topic.ends_with(graph::AMCL) { graph::USE_TF } else { remedy };
             let is_blocking = is_new && **robot == self.robots[0];
             lists[usize::from(!is_blocking)]
                 .push(format!("no pose {when} on {topic}{more}: {remedy}"));

@@ -5,12 +5,12 @@ use std::f64::consts::{PI, TAU};
 use super::*;
 use crate::files::Person;
 
-fn seeing(drive: DriveModel) -> Params {
+pub(super) fn seeing(drive: DriveModel) -> Params {
     Params { scan_topic: "scan".into(), ..exact(drive) }
 }
 
 /// Obstacles on the floor of `MAP`, or of `floor`.
-fn solid(holds: impl Fn(f64, f64) -> bool) -> Surroundings {
+pub(super) fn solid(holds: impl Fn(f64, f64) -> bool) -> Surroundings {
     let layout = Layout { width: 280, height: 280, resolution: 0.05, ..MAP };
     let centre =
         |i: usize| layout.to_world(Point::new((i % 280) as f64 + 0.5, (i / 280) as f64 + 0.5));

@@ -7,6 +7,7 @@ mod lidar;
 mod mixed;
 mod open;
 mod safety;
+mod stock;
 mod team;
 mod traffic;
 mod walled;

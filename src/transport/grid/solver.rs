@@ -105,10 +105,8 @@ impl GridSolver {
         });
         let total: f64 = cut.areas.iter().map(|area| area.0).sum();
         if total == 0.0 {
-            return Err(SolveError::Input(
-                "no robot can reach any of the target: check the floor plan and the robots' positions"
-                    .into(),
-            ));
+            let remedy = "check the floor plan and the robots' positions";
+            return Err(SolveError::Input(format!("{}: {remedy}", crate::transport::OUT_OF_REACH)));
         }
 
         let zeros = vec![0.0; positions.len()];
