@@ -64,4 +64,4 @@ if(BUILD_TESTING)
     ENVIRONMENT "PROXCOV_BIN_DIR=${bin_dir};PYTHONDONTWRITEBYTECODE=1;PYTEST_DISABLE_PLUGIN_AUTOLOAD=1")
 endif()
 
-ament_package()
+ament_package(CONFIG_EXTRAS cmake/scenarios.cmake)

@@ -55,6 +55,9 @@ mod estimate;
 
 mod team;
 
+#[cfg(feature = "cli")]
+mod orders;
+
 mod goal;
 
 mod agent;

@@ -26,7 +26,11 @@ def plan(given: Arguments, reader: Reader) -> list[Node]:
     # To the guard, ~ would be its own name.
     topic = given["cmd_vel"].replace("~", agent.executable)
     guard = Node(
-        "base_guard", namespace=name, params_file=agent.params_file, parameters=clock, remappings={"cmd_vel": topic}
+        "base_guard",
+        namespace=name,
+        params_file=agent.params_file,
+        parameters=clock,
+        remappings={"cmd_vel": topic},
     )
     # Agents keep the grids that they have, so this one need not stop with a server.
     servers = []

@@ -9,6 +9,7 @@ mod tests;
 
 pub use control::{Agent, Tick};
 pub use event::Event;
+pub(crate) use status::Brief;
 pub use status::Status;
 
 pub use crate::estimate::{Scan, bare};

@@ -41,7 +41,43 @@ pub struct Status {
     pub cell: Vec<Polygon>,
 }
 
+/// The part of it that a recording keeps.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Brief {
+    pub state: State,
+    pub cause: Option<String>,
+    /// With its frame.
+    pub goal: Option<(String, Point)>,
+    pub objective: Option<f64>,
+}
+
 impl Agent {
+    /// Why it is stopped or stuck, with what it knows of the reason behind that.
+    pub(crate) fn cause(&self) -> Option<String> {
+        let (stop, now, params) = (self.stop()?, self.clock, &*self.params);
+        let reason = match stop {
+            StopCause::Stuck => self.lidar.blindness().or_else(|| self.obstruction()),
+            StopCause::Disabled | StopCause::Standby => None,
+            _ => self.poses.hints(now, params).next().or_else(|| self.team.warning(now, params)),
+        };
+        Some(reason.map_or_else(|| stop.to_string(), |reason| format!("{stop}; {reason}")))
+    }
+
+    pub(crate) fn brief(&self) -> Brief {
+        let (plan, frame) = (self.planning.plan(), self.target.as_ref().map(|it| it.frame.clone()));
+        Brief {
+            state: self.state(),
+            cause: self.cause(),
+            goal: frame.zip(plan.map(|plan| plan.next)),
+            objective: plan.filter(|_| !self.params.is_local()).map(|plan| plan.objective),
+        }
+    }
+
+    /// The nearest things that its lidar sees.
+    pub(crate) fn seen(&self) -> Vec<Point> {
+        self.lidar.hits(&self.reckoning)
+    }
+
     /// What the robot is doing, as of the last tick.
     pub fn state(&self) -> State {
         match self.planning.state() {

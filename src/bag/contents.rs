@@ -17,6 +17,8 @@ pub struct Message<'a> {
     /// Nanoseconds on the recorder's clock.
     pub log_time: i64,
     pub data: &'a [u8],
+    /// Which of several merged recordings it is from.
+    pub part: usize,
 }
 
 /// What a reading came across.
@@ -25,6 +27,8 @@ pub struct Contents {
     pub topics: Vec<Topic>,
     /// The earliest and latest log time.
     pub span: Option<(i64, i64)>,
+    /// Whether a file was damaged, or messages were lost.
+    pub has_losses: bool,
 }
 
 impl Contents {

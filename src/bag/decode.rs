@@ -27,6 +27,8 @@ pub enum Decoded<'a> {
     Bool(bool),
     Clock(Time),
     Text(&'a str),
+    /// What is written only for other tools.
+    Unused,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,6 +87,7 @@ pub fn decode(kind: Kind, data: &[u8]) -> Option<Decoded<'_>> {
         }
         Kind::LaserScan => Decoded::Scan(cdr.scan()?),
         Kind::Bool => Decoded::Bool(cdr.next()? != [0]),
+        Kind::PointStamped | Kind::Float64 => Decoded::Unused,
         Kind::Clock => Decoded::Clock(cdr.time()?),
         Kind::String => Decoded::Text(cdr.text()?),
     })

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::decode::Transform;
 use super::kind::Kind;
 use crate::agent::{Scan, Time};
-use crate::density::{Grid, Pose};
+use crate::density::{Grid, Point, Pose};
 use crate::motion::Twist;
 
 pub(super) type Encoded = (Kind, Vec<u8>);
@@ -36,6 +36,14 @@ pub(super) fn scan(scan: &Scan) -> Encoded {
     let (times, limits) = ([scan.time_increment, 0.0], [scan.range_min, scan.range_max]);
     let (header, intensities) = ((time(scan.stamp), &scan.frame), Vec::<f32>::new());
     message(Kind::LaserScan, &(header, angles, times, limits, &scan.ranges, intensities))
+}
+
+pub(super) fn point(stamp: Time, frame: &str, point: Point) -> Encoded {
+    message(Kind::PointStamped, &(time(stamp), frame, [point.x, point.y, 0.0]))
+}
+
+pub(super) fn real(value: f64) -> Encoded {
+    message(Kind::Float64, &value)
 }
 
 pub(super) fn boolean(value: bool) -> Encoded {

@@ -19,36 +19,53 @@ pub(super) struct Listing {
     pub warnings: Vec<String>,
 }
 
+impl Listing {
+    fn of_file(file: PathBuf) -> Self {
+        Self { files: vec![file], ..Self::default() }
+    }
+}
+
 pub(super) fn is_storage(path: &Path) -> bool {
     let name = path.as_os_str().to_string_lossy().to_lowercase();
     let name = name.trim_end_matches(".zstd").trim_end_matches(".zst");
     [".mcap", ".db3", ".bag"].iter().any(|ending| name.ends_with(ending))
 }
 
-pub(super) fn list(path: &Path) -> Outcome<Listing> {
+/// One listing for each recording that `path` holds.
+pub(super) fn list(path: &Path) -> Outcome<Vec<Listing>> {
     let metadata = path.metadata()?;
     let folder = if metadata.is_dir() {
         path
     } else if path.ends_with(METADATA) {
         path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
     } else if metadata.is_file() {
-        return Ok(Listing { files: vec![path.to_owned()], ..Listing::default() });
+        return Ok(vec![Listing::of_file(path.to_owned())]);
     } else {
         refuse!("a bag cannot be read from a pipe or a device: give its folder or file");
     };
     let problem = match from_metadata(folder) {
-        Ok(listing) => return Ok(listing),
+        Ok(listing) => return Ok(vec![listing]),
         Err(_) if !folder.join(METADATA).exists() => {
             format!("{METADATA} is missing, as after a crash")
         }
         Err(problem) => format!("{METADATA} is unusable ({problem})"),
     };
-    let files = stored_files(folder)?;
-    if files.is_empty() {
+    let mut listings = Vec::from_iter(stored_files(folder)?.into_iter().map(Listing::of_file));
+    if let Some(first) = listings.first_mut() {
+        let warning = FileError::new(path, format!("{problem}: reading the files that are there"));
+        first.warnings.push(warning.to_string());
+        return Ok(listings);
+    }
+    // A fleet records to one folder for each robot.
+    let mut inner = Vec::from_iter(folder.read_dir()?.flatten().map(|entry| entry.path()));
+    inner.sort();
+    for bag in inner.iter().filter(|it| stored_files(it).is_ok_and(|files| !files.is_empty())) {
+        listings.extend(list(bag)?);
+    }
+    if listings.is_empty() {
         refuse!("this folder has no .mcap or .db3 file: give the folder of a rosbag2");
     }
-    let warning = FileError::new(path, format!("{problem}: reading the files that are there"));
-    Ok(Listing { files, messages: None, warnings: vec![warning.to_string()] })
+    Ok(listings)
 }
 
 fn from_metadata(folder: &Path) -> Outcome<Listing> {

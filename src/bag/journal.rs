@@ -171,7 +171,7 @@ impl Placement {
 }
 
 /// The latest cells of each grid topic.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Grids {
     latest: BTreeMap<String, (Layout, Vec<i8>)>,
     /// Built once for all the agents of a bag.
@@ -215,7 +215,7 @@ impl Grids {
 
 /// Every parameter by name. One that a later version adds keeps its default.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Settings(BTreeMap<String, serde_json::Value>);
+pub(crate) struct Settings(BTreeMap<String, serde_json::Value>);
 
 impl Settings {
     pub fn of(params: &Params) -> Self {

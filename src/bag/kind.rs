@@ -14,9 +14,11 @@ pub enum Kind {
     Clock,
     String,
     LaserScan,
+    PointStamped,
+    Float64,
 }
 
-const NAMES: [(Kind, &str); 11] = [
+const NAMES: [(Kind, &str); 13] = [
     (Kind::PoseStamped, "geometry_msgs/msg/PoseStamped"),
     (Kind::PoseWithCovarianceStamped, "geometry_msgs/msg/PoseWithCovarianceStamped"),
     (Kind::Odometry, "nav_msgs/msg/Odometry"),
@@ -28,13 +30,17 @@ const NAMES: [(Kind, &str); 11] = [
     (Kind::Clock, "rosgraph_msgs/msg/Clock"),
     (Kind::String, "std_msgs/msg/String"),
     (Kind::LaserScan, "sensor_msgs/msg/LaserScan"),
+    (Kind::PointStamped, "geometry_msgs/msg/PointStamped"),
+    (Kind::Float64, "std_msgs/msg/Float64"),
 ];
 
 /// The fields of each type that we write, and of the types in them.
-const FIELDS: [(&str, &str); 16] = [
+const FIELDS: [(&str, &str); 18] = [
     ("builtin_interfaces/Time", "int32 sec, uint32 nanosec"),
     ("std_msgs/Header", "builtin_interfaces/Time stamp, string frame_id"),
     ("std_msgs/String", "string data"),
+    ("std_msgs/Float64", "float64 data"),
+    ("geometry_msgs/PointStamped", "std_msgs/Header header, geometry_msgs/Point point"),
     ("std_msgs/Bool", "bool data"),
     ("geometry_msgs/Point", "float64 x, float64 y, float64 z"),
     ("geometry_msgs/Vector3", "float64 x, float64 y, float64 z"),

@@ -30,7 +30,7 @@ impl Bag {
     pub fn read_in_order<E: From<FileError>>(
         &self,
         disorder: Disorder,
-        wanted: impl Fn(&Topic) -> bool,
+        wanted: impl Fn(&Topic) -> bool + Sync,
         mut visit: impl FnMut(Message) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut held = BTreeMap::new();
@@ -38,12 +38,12 @@ impl Bag {
         self.read(wanted, |_, message| {
             serial += 1;
             bytes += message.data.len() + OVERHEAD_BYTES;
-            held.insert((message.log_time, serial), (message.topic, message.data.to_vec()));
+            held.insert((message.log_time, serial), (message.topic, message.part, message.data.to_vec()));
             let settled = message.log_time.saturating_sub(disorder.nanoseconds);
             while let Some(first) = held.first_entry().filter(|first| first.key().0 <= settled) {
-                let ((log_time, _), (topic, data)) = first.remove_entry();
+                let ((log_time, _), (topic, part, data)) = first.remove_entry();
                 bytes -= data.len() + OVERHEAD_BYTES;
-                visit(Message { topic, log_time, data: &data })?;
+                visit(Message { topic, log_time, data: &data, part })?;
             }
             if bytes > REORDER_BYTES {
                 let problem = format!("its messages are out of order by over the limit of {} MiB: sort it with ros2 bag convert", REORDER_BYTES >> 20);
@@ -51,8 +51,8 @@ impl Bag {
             }
             Ok::<(), E>(())
         })?;
-        (held.into_iter()).try_for_each(|((log_time, _), (topic, data))| {
-            visit(Message { topic, log_time, data: &data })
+        (held.into_iter()).try_for_each(|((log_time, _), (topic, part, data))| {
+            visit(Message { topic, log_time, data: &data, part })
         })
     }
 }

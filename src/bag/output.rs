@@ -26,14 +26,16 @@ pub(super) struct Output {
 }
 
 impl Output {
+    pub fn check_folder(folder: &Path) -> Result<(), FileError> {
+        let problem = "this folder is not empty, and a bag is never overwritten: name a new one";
+        let is_used = folder.read_dir().is_ok_and(|mut entries| entries.next().is_some());
+        if is_used { Err(FileError::new(folder, problem)) } else { Ok(()) }
+    }
+
     /// Makes `folder`, which must be new or empty.
     pub fn create(folder: &Path) -> Result<Self, FileError> {
+        Self::check_folder(folder)?;
         let refuse = |problem: String| FileError::new(folder, problem);
-        if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-            let problem =
-                "this folder is not empty, and a bag is never overwritten: name a new one";
-            return Err(refuse(problem.into()));
-        }
         let file = fs::create_dir_all(folder)
             .and_then(|()| File::create_new(folder.join(FILE)))
             .map_err(|error| refuse(format!("cannot start a bag ({error}): name a new folder")))?;

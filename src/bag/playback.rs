@@ -38,6 +38,11 @@ pub fn is_journal(topic: &Topic) -> bool {
     topic.name.ends_with(JOURNAL_TOPIC) && topic.kind == Kind::String.name()
 }
 
+/// The robot that a journal's message names, if that is its heading.
+pub fn journal_robot(text: &str) -> Option<String> {
+    Some(text.starts_with('{').then(|| serde_json::from_str::<Heading>(text))?.ok()?.robot)
+}
+
 impl Bag {
     /// Gives `visit` every step in this bag's journals, with the number of its agent.
     pub fn read_journals<E: From<FileError>>(
@@ -51,6 +56,7 @@ impl Bag {
         };
         let mut playback = Playback::default();
         self.read(is_wanted, |topic, message| {
+            playback.turn_to(message.part);
             let (agent, steps) = playback.steps(topic, message.data).map_err(|problem| {
                 let (number, name) = (topic.count + 1, &topic.name);
                 FileError::new(self.path(), format!("message {number} of {name}: {problem}"))
@@ -65,12 +71,24 @@ struct Playback {
     /// By namespace: each agent's number, and the tick whose command is yet to come.
     agents: HashMap<String, (usize, Option<Time>)>,
     started: usize,
+    /// Those of the recording that the last message was from, and of the others.
     grids: Grids,
+    part: usize,
+    other_grids: HashMap<usize, Grids>,
     /// By namespace: the scans whose entries are yet to come.
     scans: HashMap<String, VecDeque<Scan>>,
 }
 
 impl Playback {
+    fn turn_to(&mut self, part: usize) {
+        if part != self.part {
+            // A new one may be the next file of a split bag.
+            let grids = self.other_grids.remove(&part).unwrap_or_else(|| self.grids.clone());
+            self.other_grids.insert(self.part, std::mem::replace(&mut self.grids, grids));
+            self.part = part;
+        }
+    }
+
     fn steps(&mut self, topic: &Topic, data: &[u8]) -> Outcome<(usize, Vec<Step>)> {
         match Kind::named(&topic.kind).and_then(|kind| decode(kind, data)) {
             Some(Decoded::Text(text)) => {

@@ -11,12 +11,12 @@ use super::sink::{Sink, Stop};
 use super::storage;
 use crate::files::error::{FileError, Loaded, naming};
 
-/// A bag's folder, or one bare file of it. Reading writes nothing there.
+/// A bag's folder, one bare file of it, or several recordings as one. Reading writes nothing there.
 #[derive(Clone)]
 pub struct Bag {
     path: PathBuf,
-    listing: Listing,
-    watcher: Arc<dyn Fn(Progress) -> bool + Send + Sync>,
+    pub(super) parts: Vec<Listing>,
+    pub(super) watcher: Arc<dyn Fn(Progress) -> bool + Send + Sync>,
 }
 
 /// What a reading tells [its watcher](Bag::watched).
@@ -35,8 +35,16 @@ impl Bag {
     }
 
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        let listing = naming(path, || folder::list(path))?;
-        Ok(Self { path: path.to_owned(), listing, watcher: Arc::new(|_| true) })
+        let parts = naming(path, || folder::list(path))?;
+        Ok(Self { path: path.to_owned(), parts, watcher: Arc::new(|_| true) })
+    }
+
+    /// With the recordings of `other` too. One that both have counts once.
+    pub fn merged(mut self, other: Self) -> Self {
+        let file = |part: &Listing| part.files[0].canonicalize().ok();
+        let known = Vec::from_iter(self.parts.iter().map(file));
+        self.parts.extend(other.parts.into_iter().filter(|part| !known.contains(&file(part))));
+        self
     }
 
     /// Tells `watcher` of every reading. Once it returns false, the bag seems to end there.
@@ -49,10 +57,23 @@ impl Bag {
     }
 
     /// Gives `visit` each message of the `wanted` topics, in the order in which they are stored.
+    /// Several recordings are merged by log time.
     ///
     /// A damaged file is read up to the damage, and a warning says what was lost.
     pub fn read<E: From<FileError>>(
         &self,
+        wanted: impl Fn(&Topic) -> bool + Sync,
+        visit: impl FnMut(&Topic, Message) -> Result<(), E>,
+    ) -> Result<Loaded<Contents>, E> {
+        let [only] = &self.parts[..] else { return self.read_merged(wanted, visit) };
+        (self.watcher)(Progress::Begun { listed: only.messages });
+        self.read_part(only, || (self.watcher)(Progress::Message), wanted, visit)
+    }
+
+    pub(super) fn read_part<E: From<FileError>>(
+        &self,
+        listing: &Listing,
+        goes_on: impl Fn() -> bool,
         wanted: impl Fn(&Topic) -> bool,
         mut visit: impl FnMut(&Topic, Message) -> Result<(), E>,
     ) -> Result<Loaded<Contents>, E> {
@@ -61,13 +82,11 @@ impl Bag {
             failure = visit(topic, message).err();
             if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        (self.watcher)(Progress::Begun { listed: self.listing.messages });
-        let goes_on = || (self.watcher)(Progress::Message);
         let mut sink = Sink::new(&wanted, &goes_on, &mut until_failure);
-        let mut listed = self.listing.messages;
-        let mut warnings = self.listing.warnings.clone();
+        let mut listed = listing.messages;
+        let mut warnings = listing.warnings.clone();
         let mut damage = Vec::new();
-        for file in &self.listing.files {
+        for file in &listing.files {
             let before = sink.contents.messages();
             match storage::read(file, &mut sink) {
                 Ok(()) => {}
@@ -87,7 +106,8 @@ impl Bag {
                 }
             }
         }
-        let Sink { contents, skipped, .. } = sink;
+        let Sink { mut contents, skipped, .. } = sink;
+        contents.has_losses = !damage.is_empty();
         for (topic, count) in skipped {
             let (name, limit) = (&contents.topics[topic].name, MESSAGE_BYTES >> 20);
             let loss = format!(
@@ -102,6 +122,7 @@ impl Bag {
             return Err(damage.remove(0).into());
         }
         if let Some(listed) = listed.filter(|listed| *listed > contents.messages()) {
+            contents.has_losses = true;
             let lost = listed - contents.messages();
             let loss = format!("{lost} of the {listed} messages that its metadata lists are lost");
             warnings.push(FileError::new(&self.path, loss).to_string());

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::output::Output;
 use super::scribe::Scribe;
-use crate::agent::{Event, Time};
+use crate::agent::{Agent, Brief, Event, Time};
 use crate::files::FileError;
 use crate::motion::Twist;
 use crate::params::Params;
@@ -33,6 +33,8 @@ enum Note {
     Start(usize, Box<(String, Params)>),
     Event(usize, Time, Box<Event>),
     Tick(usize, Time, Twist),
+    Brief(usize, Box<Brief>),
+    Text(&'static str, String),
     Finish,
 }
 
@@ -65,6 +67,17 @@ impl Recorder {
     /// Starts a bag in `folder`, which must be new or empty.
     pub fn create(folder: &Path, pace: Pace) -> Result<Self, FileError> {
         Self::on(Output::create(folder)?, folder, pace)
+    }
+
+    /// Refuses a folder as [`Self::create`] would, but writes nothing.
+    pub fn check(folder: &Path) -> Result<(), FileError> {
+        Output::check_folder(folder)
+    }
+
+    /// Adds a `String` to the bag, and waits for the disk if need be.
+    pub fn text(&self, topic: &'static str, text: String) {
+        // This fails only if the writer has ended, and then it has said why.
+        let _ = self.queue.send(Note::Text(topic, text));
     }
 
     pub(super) fn on(output: Output, folder: &Path, pace: Pace) -> Result<Self, FileError> {
@@ -127,6 +140,11 @@ impl AgentRecorder {
         self.send(|| Note::Tick(self.agent, now, command));
     }
 
+    /// Call it after [`Self::tick`], to add the agent's state, stop cause, goal and objective.
+    pub fn status(&self, agent: &Agent) {
+        self.send(|| Note::Brief(self.agent, Box::new(agent.brief())));
+    }
+
     fn send(&self, note: impl FnOnce() -> Note) {
         if self.shared.failure.get().is_some() {
             return;
@@ -152,6 +170,8 @@ fn write(mut scribe: Scribe, notes: &Receiver<Note>, pace: Pace) -> Result<(), F
             Ok(Note::Start(agent, start)) => scribe.start(agent, start.0, &start.1),
             Ok(Note::Event(agent, now, event)) => scribe.event(agent, now, *event)?,
             Ok(Note::Tick(agent, now, command)) => scribe.tick(agent, now, command)?,
+            Ok(Note::Brief(agent, brief)) => scribe.brief(agent, *brief)?,
+            Ok(Note::Text(topic, text)) => scribe.text(topic, &text)?,
             Ok(Note::Finish) | Err(RecvTimeoutError::Disconnected) => return scribe.finish(),
             Err(RecvTimeoutError::Timeout) => {}
         }

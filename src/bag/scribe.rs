@@ -12,7 +12,7 @@ use super::journal::{
     SCAN_TOPIC, Settings, TARGET_TOPIC, VERSION,
 };
 use super::output::Output;
-use crate::agent::{Event, Time};
+use crate::agent::{Brief, Event, Time};
 use crate::files::FileError;
 use crate::motion::Twist;
 use crate::params::Params;
@@ -26,6 +26,7 @@ struct Journal {
     /// Written with the first lines, which give it a time.
     heading: Option<Heading>,
     lines: Vec<Line>,
+    brief: Option<Brief>,
 }
 
 pub(super) struct Scribe {
@@ -62,7 +63,7 @@ impl Scribe {
         let namespace = self.namespaces.of(&robot);
         let (version, parameters) = (VERSION.into(), Settings::of(params));
         let heading = Some(Heading { format: FORMAT, version, robot, parameters });
-        self.journals.insert(agent, Journal { namespace, heading, lines: Vec::new() });
+        self.journals.insert(agent, Journal { namespace, heading, lines: Vec::new(), brief: None });
     }
 
     pub fn event(&mut self, agent: usize, now: Time, event: Event) -> Result<(), FileError> {
@@ -77,6 +78,31 @@ impl Scribe {
         self.write_journal(agent)?;
         let topic = format!("{}{COMMAND_TOPIC}", self.journals[&agent].namespace);
         self.write(&topic, encode::twist(command))
+    }
+
+    /// Writes what has changed, for tools that plot a bag.
+    pub fn brief(&mut self, agent: usize, new: Brief) -> Result<(), FileError> {
+        let (now, journal) = (self.now, self.journal(agent));
+        let topics = |brief: &Brief| {
+            [
+                ("state", Some(encode::text(&brief.state.to_string()))),
+                ("stop_cause", Some(encode::text(brief.cause.as_deref().unwrap_or("")))),
+                ("goal", brief.goal.as_ref().map(|(frame, at)| encode::point(now, frame, *at))),
+                ("objective", brief.objective.map(encode::real)),
+            ]
+        };
+        let (messages, namespace) = (topics(&new), journal.namespace.clone());
+        let old = journal.brief.replace(new).as_ref().map(topics);
+        for entry in messages.into_iter().filter(|it| !old.iter().any(|old| old.contains(it))) {
+            if let (name, Some(message)) = entry {
+                self.write(&format!("{namespace}/coverage/{name}"), message)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn text(&mut self, topic: &str, text: &str) -> Result<(), FileError> {
+        self.write(topic, encode::text(text))
     }
 
     pub fn flush(&mut self) -> Result<(), FileError> {

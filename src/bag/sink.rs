@@ -103,7 +103,7 @@ impl<'a> Sink<'a> {
                     .map_err(Stop::damaged)?;
                 (data, fits) = (&self.unpacked, self.unpacked.len() <= MESSAGE_BYTES);
             }
-            let message = Message { topic, log_time, data };
+            let message = Message { topic, log_time, data, part: 0 };
             if fits && (self.visit)(&self.contents.topics[topic], message).is_break() {
                 return Err(Stop::Asked);
             }

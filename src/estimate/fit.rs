@@ -21,7 +21,7 @@ impl Fit {
         let (mut walls, mut fit) = (0.0, Self::default());
         for (way, depth) in sweep.depths() {
             // What the plan marks as unknown may well be open.
-            let wall = plan.grid().cast(from, turn * way, REACH, |cell| cell >= Some(50));
+            let wall = plan.cast(from, turn * way, REACH, |cell| cell >= Some(50));
             if 0.0 < wall && wall < REACH {
                 let tolerance = tolerance + sweep.blur(wall);
                 walls += 1.0;

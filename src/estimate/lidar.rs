@@ -285,6 +285,15 @@ impl Lidar {
         nearest.into_iter().flatten().map(|point| state.pose.apply(point)).collect()
     }
 
+    /// The nearest hits, in the target's frame.
+    pub fn hits(&self, own: &DeadReckoning) -> Vec<Point> {
+        let Some((view, state)) = self.view.as_ref().zip(own.predicted()) else {
+            return Vec::new();
+        };
+        let hits = view.points.iter().filter(|it| it.0 != Kind::Horizon);
+        hits.map(|it| state.pose.apply(own.odometry().unapply(it.1))).collect()
+    }
+
     /// The directions, in the robot's frame, in which it sees nothing.
     pub fn blind(&self) -> Vec<Vector> {
         self.view.as_ref().map(|view| view.blind.clone()).unwrap_or_default()

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use serde_json::json;
+
 use super::error::{FileError, Outcome, naming, quoted, refuse};
 use super::yaml::{self, Node};
 use super::{is_body_parameter, param_value};
@@ -10,6 +12,8 @@ use crate::density::{MAX_COORDINATE, Pose};
 use crate::params::{DESCRIPTIONS, FAULTS, Fault, ParamError, Params, Value};
 
 const ACTIONS: [&str; 5] = ["set", "fault", "order", "target", "join"];
+const ORDERS: [(&str, Action); 3] =
+    [("start", Action::Start), ("stop", Action::Stop), ("remove", Action::Remove)];
 const KEYS: [&str; 8] = ["at", "until", "robot", "set", "fault", "order", "target", "join"];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +42,33 @@ pub struct Cue {
     pub action: Action,
 }
 
+impl Cue {
+    /// As an entry of a file, which [`parse_cue`] reads back. A target and a restart have none.
+    pub fn to_entry(&self) -> Option<String> {
+        let (key, value) = match &self.action {
+            Action::Set(values) => (
+                "set",
+                values.iter().map(|(name, it)| (name.clone(), param_value::to_json(it))).collect(),
+            ),
+            Action::Fault(fault, _) => ("fault", json!(FAULTS.iter().find(|it| it.1 == *fault)?.0)),
+            Action::Join(pose) => ("join", json!([pose.position.x, pose.position.y, pose.yaw])),
+            action => ("order", json!(ORDERS.iter().find(|it| it.1 == *action)?.0)),
+        };
+        let mut entry = json!({"at": self.at, key: value});
+        self.robot.iter().for_each(|robot| entry["robot"] = json!(robot));
+        if let Action::Fault(_, until) = self.action
+            && until.is_finite()
+        {
+            entry["until"] = json!(until);
+        }
+        Some(entry.to_string())
+    }
+}
+
+pub(crate) fn parse_cue(entry: &str) -> Outcome<Cue> {
+    cue(&yaml::parse(entry)?, Path::new(""))
+}
+
 /// The entries in order of time, and those of one time in the file's order.
 pub fn read_events(path: &Path) -> Result<Vec<Cue>, FileError> {
     naming(path, || parse(&yaml::read(path)?, path.parent().unwrap_or(Path::new(""))))
@@ -64,13 +95,9 @@ fn cue(entry: &Node, folder: &Path) -> Outcome<Cue> {
     };
     let until = entry.get("until").map(|it| it.number("until", seconds, |_| true)).transpose()?;
     let action = match key {
-        "set" => Action::Set(settings(node, "")?),
+        "set" => Action::Set(settings(node)?),
         "fault" => Action::Fault(choose(node, key, &FAULTS)?, until.unwrap_or(f64::INFINITY)),
-        "order" => choose(
-            node,
-            key,
-            &[("start", Action::Start), ("stop", Action::Stop), ("remove", Action::Remove)],
-        )?,
+        "order" => choose(node, key, &ORDERS)?,
         "target" => Action::Target(folder.join(word(node, key, "a target file")?)),
         _ => {
             let [x, y, yaw] = node.numbers(key, "[x, y, yaw]", |it| it.abs() <= MAX_COORDINATE)?;
@@ -108,20 +135,29 @@ fn choose<T: Clone>(node: &Node, key: &str, choices: &[(&str, T)]) -> Outcome<T>
     })
 }
 
-/// Names may be nested, as in a parameter file.
-fn settings(node: &Node, prefix: &str) -> Outcome<Vec<(String, Value)>> {
+pub(super) fn settings(node: &Node) -> Outcome<Vec<(String, Value)>> {
+    let value = |(name, node)| Ok((name, param_value::from_node(node)?));
+    leaves(node, "set", "")?.into_iter().map(value).collect()
+}
+
+/// What stands under each parameter's name. Names may be nested, as in a parameter file.
+pub(super) fn leaves<'a>(
+    node: &'a Node,
+    key: &str,
+    prefix: &str,
+) -> Outcome<Vec<(String, &'a Node)>> {
     if node.entries().is_empty() {
-        return Err(node.unwanted("set", "parameters, as in {duty: standby}"));
+        return Err(node.unwanted(key, "parameters, as in {duty: standby}"));
     }
-    let mut values = Vec::new();
-    for (key, node) in node.entries() {
-        let name = format!("{prefix}{}", key.trim().to_lowercase());
+    let mut found = Vec::new();
+    for (name, node) in node.entries() {
+        let name = format!("{prefix}{}", name.trim().to_lowercase());
         match node.entries() {
-            [] => values.push((name, param_value::from_node(node)?)),
-            _ => values.extend(settings(node, &format!("{name}."))?),
+            [] => found.push((name, node)),
+            _ => found.extend(leaves(node, key, &format!("{name}."))?),
         }
     }
-    Ok(values)
+    Ok(found)
 }
 
 /// `params` with values that a running agent accepts.

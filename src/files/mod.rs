@@ -20,6 +20,7 @@ mod picture;
 mod positions;
 mod rounding;
 mod samples;
+mod scenario;
 mod scene;
 mod table;
 #[cfg(test)]
@@ -30,6 +31,7 @@ pub(crate) mod yaml;
 
 pub use content::{Content, Reader, read_floor_plan, read_target};
 pub use error::{FileError, Loaded, one_line};
+pub(crate) use events::parse_cue;
 pub use events::{Action, Cue, check_events, read_events, retuned};
 pub use geodesy::GeoOrigin;
 pub use mixture::Mixture;
@@ -37,6 +39,7 @@ pub use param_file::ParamFile;
 pub use param_value::{parse_override, to_json};
 pub use people::Person;
 pub use positions::read_positions;
+pub use scenario::{Bound, Case, Scenario};
 pub use scene::read_scene;
 pub use table::Usage;
 pub use tuning::{

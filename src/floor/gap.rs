@@ -25,7 +25,8 @@ impl FloorPlan {
         let mut narrowest = layout.index(layout.to_pixels(start))?;
         let (mut front, mut seen) = (BinaryHeap::from([entry(narrowest)]), vec![false; room.len()]);
         while let Some((_, pixel)) = front.pop() {
-            if room[pixel] < room[narrowest] {
+            // Of equals the last, since the flood follows the walls before it finds the gap.
+            if room[pixel] <= room[narrowest] {
                 narrowest = pixel;
             }
             if ways

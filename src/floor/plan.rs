@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Edge, Roadmap, clearance};
-use crate::density::{Grid, GridError, Layout, Point};
+use crate::density::{Grid, GridError, Layout, Point, Vector};
 
 /// Coarser pixels are split, so that a door's width is not lost in rounding.
 const COARSEST_PIXEL: f64 = 0.0625;
@@ -86,6 +86,30 @@ impl FloorPlan {
         let mut last = self.roadmap.lock().unwrap_or_else(PoisonError::into_inner);
         last.take_if(|roadmap| roadmap.radius() != radius);
         last.get_or_insert_with(|| Arc::new(Roadmap::new(&self.clearance, radius))).clone()
+    }
+
+    /// [`Grid::cast`] for a ray that no free pixel `stops`. It leaps through open space.
+    pub(crate) fn cast(
+        &self,
+        from: Point,
+        way: Vector,
+        reach: f64,
+        stops: impl Fn(Option<i8>) -> bool,
+    ) -> f64 {
+        let Clearance { layout, pixels } = &self.clearance;
+        let (start, heading) = (layout.to_pixels(from), layout.origin.rotation().inverse() * way);
+        let (mut along, most) = (0.0, reach / layout.resolution);
+        // Both ends may lie half a diagonal from their pixels' centres.
+        while let Some(room) =
+            layout.index(start + heading * along).map(|it| f64::from(pixels[it]) - 1.5)
+            && room > 0.5
+            && along < most
+        {
+            along += room;
+        }
+        let leapt = (along * layout.resolution).min(reach);
+        let rest = self.grid().cast(from + way * leapt, way, reach - leapt, stops);
+        if rest < reach - leapt { leapt + rest } else { reach }
     }
 
     /// The distance from `point` to the nearest wall, or `reach` if that is less. Zero in a wall.

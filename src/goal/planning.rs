@@ -116,8 +116,15 @@ impl Planning {
             State::Stuck => State::Stuck,
             _ if self.rests() && self.goal().is_some_and(|it| it.shut_at.is_some()) => State::Stuck,
             _ if self.is_provisional() => State::Moving,
+            State::Settled if self.is_displaced() => State::Crowded,
             state => state,
         }
+    }
+
+    /// Whether a teammate with no share stands on the robot's place, so that its route ends beside that.
+    fn is_displaced(&self) -> bool {
+        let Some((plan, terrain)) = self.plan().zip(self.terrain.as_ref()) else { return false };
+        terrain.clutter.wrecks.iter().any(|(centre, radius)| (plan.place - centre).norm() < *radius)
     }
 
     /// Why to plan, if a plan is due: before the step runs out, and never in a fleet at rest.

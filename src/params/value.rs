@@ -125,7 +125,9 @@ macro_rules! choice {
                 format!("one of {}", [$($word),*].join(", "))
             }
             fn from_value(value: &Value) -> Option<Self> {
-                match String::from_value(value)?.trim().to_lowercase().as_str() {
+                // Without quotes, ROS takes `inf` and `nan` for numbers.
+                let word = String::from_value(value).unwrap_or_else(|| value.to_string());
+                match word.trim().to_lowercase().as_str() {
                     $($word => Some(Self::$variant),)*
                     _ => None,
                 }

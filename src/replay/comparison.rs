@@ -1,6 +1,7 @@
 //! How far replayed commands lie from recorded ones.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::fmt;
 
 use crate::motion::Twist;
 
@@ -30,6 +31,31 @@ pub struct Difference {
     pub seconds: f64,
     pub recorded: Twist,
     pub replayed: Twist,
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { tolerance, compared, beyond, max_deviation, .. } = self;
+        match compared {
+            0 => write!(out, "No recorded command was compared."),
+            _ if *max_deviation == 0.0 => {
+                write!(out, "All {compared} recorded commands match exactly.")
+            }
+            _ => write!(
+                out,
+                "{beyond} of {compared} recorded commands deviate by over {tolerance} m/s; \
+                 the most is {max_deviation:.3e} m/s."
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let [recorded, replayed] = [self.recorded, self.replayed]
+            .map(|it| format!("({}, {}) m/s and {} rad/s", it.linear.x, it.linear.y, it.angular));
+        write!(out, "recorded {recorded}, replayed {replayed}")
+    }
 }
 
 /// Compares each recorded command with the most alike that was replayed near its time.

@@ -55,6 +55,13 @@ pub(super) fn replay(
         if has_own_grids { (0..params.robots.len()).map(Some).collect() } else { vec![None] };
     let sources = hearers.into_iter().map(|agent| (agent, Sources::awaiting(&params))).collect();
     let mut player = Player::new(fleet, index, Clock::of(has(&Role::Clock), example), sources);
+    if has(&Role::Orders) {
+        player.follow_orders(params.autostart);
+    } else if !params.autostart && !has(&Role::Enable) {
+        warnings.push(
+            "it has no orders: record /coverage/_orders, with --include-hidden-topics".into(),
+        );
+    }
     if let Some(target) = target {
         player.replace_targets(target).map_err(|error| FileError::new(bag.path(), error))?;
     }

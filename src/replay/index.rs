@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::agent::Time;
-use crate::bag::{Bag, Decoded, Disorder, Kind, Topic, decode};
+use crate::bag::{Bag, Decoded, Disorder, Kind, Topic, decode, is_journal, journal_robot};
 use crate::files::{FileError, Loaded};
+use crate::orders;
 use crate::params::{Output, Params, PoseType};
 use crate::target::Layer;
 use crate::topic::topic_of;
@@ -17,6 +18,9 @@ pub(super) struct BagIndex {
     pub first_stamps: HashMap<usize, (Time, Time)>,
     /// The topics of commands that are not all zero.
     pub moving: HashSet<usize>,
+    /// Those whose agents kept journals, in order of their starts.
+    pub agents: Vec<String>,
+    pub has_losses: bool,
     pub warnings: Vec<String>,
 }
 
@@ -42,13 +46,15 @@ pub(super) enum Role {
         agent: Option<usize>,
     },
     Enable,
+    Orders,
     Clock,
 }
 
 impl BagIndex {
     pub fn of(bag: &Bag) -> Result<Self, FileError> {
         let mut disorder = Disorder::default();
-        let (mut first_stamps, mut moving) = (HashMap::new(), HashSet::new());
+        let (mut first_stamps, mut moving, mut agents) =
+            (HashMap::new(), HashSet::new(), Vec::new());
         let is_known = |topic: &Topic| Kind::named(&topic.kind).is_some();
         let read = bag.read(is_known, |topic, message| {
             disorder.note(message.log_time);
@@ -56,13 +62,26 @@ impl BagIndex {
             if matches!(decoded, Some(Decoded::Twist(command)) if !command.is_zero()) {
                 moving.insert(message.topic);
             }
+            if let Some(Decoded::Text(text)) = decoded
+                && is_journal(topic)
+            {
+                agents.extend(journal_robot(text).filter(|robot| !agents.contains(robot)));
+            }
             if let Some(stamp) = decoded.and_then(|d| d.stamp()).filter(|stamp| *stamp != 0) {
                 first_stamps.entry(message.topic).or_insert((stamp, message.log_time));
             }
             Ok::<(), FileError>(())
         })?;
         let Loaded { value: contents, warnings } = read;
-        Ok(Self { topics: contents.topics, disorder, first_stamps, moving, warnings })
+        Ok(Self {
+            has_losses: contents.has_losses,
+            agents,
+            topics: contents.topics,
+            disorder,
+            first_stamps,
+            moving,
+            warnings,
+        })
     }
 
     /// The topics that have messages of a pose type.
@@ -124,6 +143,7 @@ pub(super) fn role(topic: &Topic, params: &Params) -> Option<(Kind, Role)> {
         },
         Kind::LaserScan if params.has_lidar() => Role::Scan { agent: hearer(&params.scan_topic)? },
         Kind::Bool if name == "coverage/enable" => Role::Enable,
+        Kind::String if name == bare(orders::TOPIC) => Role::Orders,
         Kind::Clock if name == "clock" => Role::Clock,
         _ => return None,
     };

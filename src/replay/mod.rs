@@ -2,19 +2,24 @@
 
 mod clock;
 mod comparison;
+mod exhibit;
 mod fleet;
 mod foreign;
+mod fork;
 mod index;
 mod options;
 mod outcome;
 mod player;
+mod recipe;
 mod score;
 
 use std::sync::Arc;
 
 pub use comparison::{Comparison, Difference};
+pub use fork::{Fork, fork};
 pub use options::Options;
 pub use outcome::{Outcome, ReplayError};
+pub use recipe::Recipe;
 
 use self::comparison::Comparer;
 use self::fleet::Fleet;
@@ -33,22 +38,32 @@ const FOREIGN_SLACK: f64 = 1.0;
 
 /// Replays the bag's journals if it has any, or else its poses.
 pub fn replay(bag: &Bag, options: &Options) -> Result<Outcome, ReplayError> {
+    let (fleet, mut warnings) = play(bag, options, None)?;
+    let mut outcome = fleet.finish()?;
+    warnings.extend(options.tuning.unused_blocks(&outcome.robots));
+    outcome.warnings.splice(0..0, warnings);
+    Ok(outcome)
+}
+
+/// Runs the agents through the bag, or only as far as a fork `at` some time. Also gives warnings.
+fn play<'a>(
+    bag: &'a Bag,
+    options: &Options,
+    at: Option<f64>,
+) -> Result<(Fleet<'a>, Vec<String>), ReplayError> {
     let index = index::BagIndex::of(bag)?;
     let has_journals = index.topics.iter().any(is_journal);
     let (tolerance, slack) =
         if has_journals { (0.0, 0.0) } else { (FOREIGN_TOLERANCE, FOREIGN_SLACK) };
     let comparer = Comparer::new(options.tolerance.unwrap_or(tolerance), slack);
-    let mut fleet = Fleet::new(bag.path(), options, comparer);
+    let mut fleet = Fleet::new(bag.path(), &index, options, comparer, at);
     let mut warnings = index.warnings.clone();
     if has_journals {
         replay_journals(bag, options, &mut fleet)?;
     } else {
         warnings.extend(foreign::replay(bag, &index, options, &mut fleet)?);
     }
-    let mut outcome = fleet.finish()?;
-    warnings.extend(options.tuning.unused_blocks(&outcome.robots));
-    outcome.warnings.splice(0..0, warnings);
-    Ok(outcome)
+    Ok((fleet, warnings))
 }
 
 fn replay_journals(bag: &Bag, options: &Options, fleet: &mut Fleet) -> Result<(), ReplayError> {

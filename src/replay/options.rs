@@ -18,6 +18,9 @@ pub struct Options {
     pub tolerance: Option<f64>,
     /// A folder for the report and the tables.
     pub out: Option<PathBuf>,
+    /// The seconds after the first command within which commands are compared and poses scored.
+    pub start: Option<f64>,
+    pub end: Option<f64>,
 }
 
 /// The target of `options`, in `frame` unless the parameter `frame` names another.

@@ -3,7 +3,7 @@
 use super::comparison::Comparison;
 use crate::files::FileError;
 use crate::params::ParamError;
-use crate::report::ReportError;
+use crate::report::{ReportError, Summary};
 
 /// What a replay found.
 #[derive(Clone, Debug)]
@@ -20,6 +20,10 @@ pub struct Outcome {
     /// The objective of the bag's poses, when the most robots were first known.
     pub initial_objective: Option<f64>,
     pub final_objective: Option<f64>,
+    /// Whether nothing of the bag was lost.
+    pub is_complete: bool,
+    /// If files were written.
+    pub summary: Option<Summary>,
     pub warnings: Vec<String>,
 }
 

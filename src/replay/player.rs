@@ -14,6 +14,7 @@ use crate::agent::{Event, Time, nanoseconds};
 use crate::bag::{Decoded, Kind, Message, Step, VERSION, decode};
 use crate::density::Grid;
 use crate::motion::Twist;
+use crate::orders::{Heard, Member, Notice, Stage};
 use crate::params::Params;
 use crate::target::{Layer, Refusal, Sources, Target};
 
@@ -47,6 +48,8 @@ pub(super) struct Player<'a, 'b> {
     sources: Vec<(Hearer, Sources)>,
     /// The frame of the target that takes the place of the bag's.
     given_frame: Option<String>,
+    /// Hears the orders for all agents, if the bag has them.
+    orders: Option<Member>,
     /// The first for each topic.
     complaints: Vec<(usize, String)>,
 }
@@ -66,10 +69,18 @@ impl<'a, 'b> Player<'a, 'b> {
             timers: Vec::new(),
             warm_ups: HashMap::new(),
             sources,
+            orders: None,
             given_frame: None,
             waiting: Vec::new(),
             complaints: Vec::new(),
         }
+    }
+
+    /// Follows the orders' topic, on which agents also pass on what came on `/coverage/enable`.
+    pub fn follow_orders(&mut self, autostart: bool) {
+        self.orders
+            .insert(Member::new(0, String::new(), Vec::new(), autostart))
+            .reach(Stage::Established);
     }
 
     /// Uses `target` in place of the bag's.
@@ -117,6 +128,7 @@ impl<'a, 'b> Player<'a, 'b> {
     pub fn play(&mut self, kind: Kind, role: &Role, message: Message) -> Result<(), ReplayError> {
         let Some(decoded) = decode(kind, message.data) else {
             self.complain(message, "damaged messages were skipped");
+            self.fleet.has_losses = true;
             return Ok(());
         };
         match (role, &decoded) {
@@ -191,9 +203,18 @@ impl<'a, 'b> Player<'a, 'b> {
                     self.complain(message, &format!("a grid was skipped: {error}"));
                 }
             }
-            (Role::Enable, Decoded::Bool(is_enabled)) => {
+            (Role::Enable, Decoded::Bool(is_enabled)) if self.orders.is_none() => {
                 self.waiting.push((None, Event::Enable(is_enabled)))
             }
+            (Role::Orders, Decoded::Text(text)) => match (Notice::decode(text), &mut self.orders) {
+                (Ok(notice), Some(member)) => {
+                    member.hear(Heard::Notice(notice));
+                    let removals = member.removals().into_iter().map(Event::Remove);
+                    let events = member.news().map(Event::Enable).into_iter().chain(removals);
+                    self.waiting.extend(events.map(|event| (None, event)));
+                }
+                _ => self.complain(message, "an order that cannot be read was skipped"),
+            },
             _ => {}
         }
     }

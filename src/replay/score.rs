@@ -3,11 +3,15 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::comparison::{Comparison, Pair};
+use super::exhibit::Exhibit;
+use crate::agent::Agent;
 use crate::coverage::Planner;
-use crate::density::Point;
+use crate::density::{Point, Vector};
 use crate::motion::Twist;
 use crate::params::Params;
-use crate::report::{Draft, ReportError, RobotSample, RunLog, Table, as_text};
+use crate::report::{Draft, ReportError, RobotSample, RunLog, Summary, Table, as_text};
+use crate::sim::{Contacts, Disc, Surroundings};
 use crate::target::Target;
 
 const COMMANDS: &str = "commands.csv";
@@ -16,6 +20,22 @@ const COLUMNS: [&str; 8] =
 
 /// Seconds over which the speed of a robot without an agent is measured.
 const SPEED_WINDOW: f64 = 0.5;
+
+/// A robot with no agent is at rest below this share of its top speed.
+const REST: f64 = 0.05;
+
+/// One robot in one round.
+pub(super) struct Robot<'a> {
+    pub sample: RobotSample,
+    /// With its last command.
+    pub agent: Option<(&'a Agent, Pair)>,
+}
+
+impl<'a> Robot<'a> {
+    pub fn params(&self, or: &'a Params) -> &'a Params {
+        self.agent.map_or(or, |it| it.0.params())
+    }
+}
 
 /// All that the objective depends on.
 #[derive(Clone)]
@@ -39,8 +59,8 @@ pub(super) struct Score {
     out: Option<PathBuf>,
     log: Option<RunLog>,
     commands: Option<Table>,
-    /// The fleet at the first sample. It cannot change in a run.
-    names: Vec<String>,
+    contacts: Contacts,
+    exhibit: Exhibit,
     marks: Vec<Option<Mark>>,
     target: Option<Arc<Target>>,
     is_target_new: bool,
@@ -57,13 +77,8 @@ impl Score {
         (self.target, self.is_target_new) = (Some(Arc::clone(target)), true);
     }
 
-    pub fn command(
-        &mut self,
-        seconds: f64,
-        robot: &str,
-        replayed: Twist,
-        recorded: Option<Twist>,
-    ) -> Result<(), ReportError> {
+    pub fn command(&mut self, robot: &str, pair: Pair) -> Result<(), ReportError> {
+        let Pair { seconds, recorded, replayed } = pair;
         let Some(out) = &self.out else { return Ok(()) };
         let table = match &mut self.commands {
             Some(table) => table,
@@ -77,30 +92,30 @@ impl Score {
         table.row((seconds, as_text(robot), fields(replayed), recorded))
     }
 
-    /// `robot` gives the sample of each name, and the parameters of its agent if it has one.
-    pub fn sample<'a>(
+    /// A robot with no agent counts as having `params`.
+    pub fn sample(
         &mut self,
         seconds: f64,
-        params: &'a Params,
-        robot: impl Fn(&str) -> (RobotSample, Option<&'a Params>),
+        names: &[String],
+        mut robots: Vec<Robot>,
+        params: &Params,
     ) -> Result<(), ReportError> {
-        if self.names.is_empty() {
-            (self.names, self.marks) = (params.robots.clone(), vec![None; params.robots.len()]);
-            let create = |out: &PathBuf| RunLog::create(out, &self.names, params);
-            self.log = self.out.as_ref().map(create).transpose()?;
+        if self.marks.is_empty() {
+            (self.marks, self.contacts) = (vec![None; names.len()], Contacts::new(names.len()));
+            self.log =
+                self.out.as_ref().map(|out| RunLog::create(out, names, params)).transpose()?;
         }
-        let samples = self.names.iter().zip(&mut self.marks).map(|(name, mark)| {
-            let (mut sample, own) = robot(name);
-            if let Some(pose) = sample.pose.filter(|_| own.is_none()) {
+        for (Robot { sample, agent }, mark) in robots.iter_mut().zip(&mut self.marks) {
+            if let Some(pose) = sample.pose.filter(|_| agent.is_none()) {
                 sample.speed = measure_speed(mark, seconds, pose.position);
+                sample.is_at_rest = sample.speed < REST * params.drive_max_speed;
             }
-            (sample, own.unwrap_or(params))
-        });
-        let (samples, each): (Vec<RobotSample>, Vec<&Params>) = samples.unzip();
-
-        let placed = |(it, own): (&RobotSample, &&Params)| Some((it.pose?.position, own.capacity));
-        let (positions, capacities): (Vec<_>, _) =
-            samples.iter().zip(&each).filter_map(placed).unzip();
+        }
+        let any_serves = robots.iter().any(|it| !it.sample.is_idle && it.sample.pose.is_some());
+        let scored = robots.iter().filter(|it| !(it.sample.is_idle && any_serves));
+        let (positions, capacities): (Vec<_>, _) = scored
+            .filter_map(|it| Some((it.sample.pose?.position, it.params(params).capacity)))
+            .unzip();
         if let Some(target) = self.target.clone().filter(|_| !positions.is_empty()) {
             let moment =
                 self.last.insert(Moment { target, params: params.clone(), positions, capacities });
@@ -116,24 +131,39 @@ impl Score {
         if let Some(target) =
             self.target.clone().filter(|_| std::mem::take(&mut self.is_target_new))
         {
+            self.contacts.floor_plan.clone_from(&target.floor_plan);
             log.target(seconds, target);
         }
-        log.bodies(each.into_iter());
-        log.sample(seconds, &samples)
+        let disc = |(robot, it): (usize, &Robot)| {
+            let (centre, radius) = (it.sample.pose?.position, it.params(params).safety_radius);
+            Some(Disc { robot, centre, radius, velocity: Vector::zeros() })
+        };
+        let discs = Vec::from_iter(robots.iter().enumerate().filter_map(disc));
+        self.contacts.observe(&discs, &Surroundings::default(), seconds);
+        self.contacts.news.drain(..).for_each(|(time, robot, with)| log.contact(time, robot, with));
+        self.exhibit.sample(seconds, &robots, params);
+        log.bodies(robots.iter().map(|it| it.params(params)));
+        log.sample(seconds, &Vec::from_iter(robots.into_iter().map(|it| it.sample)))
     }
 
     pub fn has_seen_a_robot(&self) -> bool {
         self.last.is_some()
     }
 
-    /// The first and last objective.
-    pub fn finish(self, warnings: &mut Vec<String>) -> Result<[Option<f64>; 2], ReportError> {
+    /// The first and last objective, and the summary if files were written.
+    pub fn finish(
+        self,
+        comparison: &Comparison,
+        is_complete: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<([Option<f64>; 2], Option<Summary>), ReportError> {
         if let Some(log) = self.log {
-            let summary = log.finish_with(self.commands)?;
-            warnings.extend(summary.warnings);
-            return Ok([summary.initial_objective, summary.final_objective]);
+            let summary =
+                log.finish_with(self.commands, Some(self.exhibit.data(comparison, is_complete)))?;
+            warnings.extend(summary.warnings.clone());
+            return Ok(([summary.initial_objective, summary.final_objective], Some(summary)));
         }
-        Ok([self.first, self.last].map(|moment| {
+        let objectives = [self.first, self.last].map(|moment| {
             let Moment { target, params, positions, capacities } = moment?;
             let mut planner = Planner::default();
             planner.set_floor_plan(target.floor_plan.clone());
@@ -141,7 +171,8 @@ impl Score {
                 .and_then(|()| planner.evaluate(&target.density, &params, &positions));
             let warn = |error| warnings.push(format!("an objective is missing: {error}"));
             solved.map(|solved| solved.objective).map_err(warn).ok()
-        }))
+        });
+        Ok((objectives, None))
     }
 }
 

@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::Serialize;
 use serde_json::json;
 
 use super::playback::{MAX_ROBOTS, Playback};
@@ -11,7 +10,7 @@ use super::separation::Troughs;
 use super::surroundings::Surroundings;
 use super::tables::{Table, as_text};
 use super::thinned::Thinned;
-use super::{Draft, REPORT, ReportError, RobotSample, page};
+use super::{Draft, REPORT, ReportError, RobotSample, Summary, page};
 use crate::coverage::{Planner, SolveError, unreachable_warning};
 use crate::density::{Grid, Point, min_separation};
 use crate::files::Person;
@@ -24,31 +23,11 @@ const SUMMARY: &str = "summary.json";
 
 const MAX_OBJECTIVES: usize = 2000;
 
-/// The content of `summary.json`.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Summary {
-    /// Seconds from the first sample to the last.
-    pub duration: f64,
-    /// When the target and the most robots were first known. `None` if that was not solved.
-    pub initial_objective: Option<f64>,
-    /// At the last sample. `None` if that was not solved.
-    pub final_objective: Option<f64>,
-    /// The share of the target that no robot could reach at the last sample.
-    pub unreachable: f64,
-    /// The least distance between two robots' centres at any sample.
-    pub min_separation: Option<f64>,
-    /// The greatest speed at any sample.
-    pub max_speed: f64,
-    pub names: Vec<String>,
-    /// At the last sample, in the order of `names`.
-    pub positions: Vec<Option<[f64; 2]>>,
-    pub warnings: Vec<String>,
-}
-
 /// The newest sample.
 struct Moment {
     index: u64,
     time: f64,
+    /// Of the robots that are scored.
     positions: Vec<Option<Point>>,
 }
 
@@ -65,6 +44,7 @@ pub struct RunLog {
     surroundings: Surroundings,
     /// Each robot's, if they differ.
     radii: Vec<f64>,
+    speed_limits: Vec<f64>,
     capacities: Vec<f64>,
     objectives: Thinned<[f64; 2]>,
     separations: Troughs,
@@ -87,7 +67,11 @@ impl RunLog {
             Draft::begin(dir, [TRAJECTORY, OBJECTIVE, SUMMARY, REPORT])?;
         Ok(Self {
             params: params.clone(),
-            summary: Summary { names: names.to_vec(), ..Summary::default() },
+            summary: Summary {
+                names: names.to_vec(),
+                positions: vec![None; names.len()],
+                ..Summary::default()
+            },
             csv_names: names.iter().map(|name| as_text(name)).collect(),
             trajectory: Table::new(trajectory, &["time", "robot", "x", "y", "yaw"])?,
             objective_table: Table::new(objective, &["time", "objective"])?,
@@ -96,6 +80,7 @@ impl RunLog {
             playback: Playback::new(names),
             surroundings: Surroundings::default(),
             radii: Vec::new(),
+            speed_limits: Vec::new(),
             capacities: Vec::new(),
             objectives: Thinned::new(MAX_OBJECTIVES, usize::MAX),
             separations: Troughs::default(),
@@ -132,12 +117,22 @@ impl RunLog {
 
     /// Scores and draws each robot by its own parameters from now on, in the order of the names.
     pub fn bodies<'a>(&mut self, each: impl Iterator<Item = &'a Params>) {
-        (self.capacities, self.radii) = each.map(|it| (it.capacity, it.safety_radius)).unzip();
-        let differ = self.radii.iter().any(|&radius| radius != self.params.safety_radius);
-        self.radii.truncate(if differ { MAX_ROBOTS } else { 0 });
+        let each = Vec::from_iter(each);
+        let own = |of: fn(&Params) -> f64| {
+            let differ = each.iter().any(|it| of(it) != of(&self.params));
+            each.iter().take(if differ { MAX_ROBOTS } else { 0 }).map(|it| of(it)).collect()
+        };
+        (self.radii, self.speed_limits) =
+            (own(|it| it.safety_radius), own(|it| it.drive_max_speed));
+        self.capacities = each.iter().map(|it| it.capacity).collect();
     }
 
-    /// What is there, though on no floor plan. People's times count from the first sample.
+    /// A robot, by its place among the names, has come to touch something.
+    pub fn contact(&mut self, seconds: f64, robot: usize, with: &'static str) {
+        self.summary.touch(robot, seconds, with);
+    }
+
+    /// What is there, though on no floor plan. People's times are those of the samples.
     pub fn surroundings(&mut self, obstacles: Option<&Grid>, people: Arc<[Person]>) {
         self.surroundings.set_things(obstacles, people);
     }
@@ -154,23 +149,30 @@ impl RunLog {
         let index = self.now.as_ref().map_or(0, |now| now.index + 1);
         self.summary.duration = time - *self.start.get_or_insert(time);
         for (name, robot) in self.csv_names.iter().zip(robots) {
-            self.summary.max_speed = self.summary.max_speed.max(robot.known_speed());
             if let Some(pose) = robot.known_pose() {
                 self.trajectory.row((time, name, pose.position.x, pose.position.y, pose.yaw))?;
             }
         }
         self.playback.sample(index, time, robots);
 
-        let positions = Vec::from_iter(robots.iter().map(|r| Some(r.known_pose()?.position)));
-        let known: Vec<Point> = positions.iter().flatten().copied().collect();
-        if known.len() > 1 {
-            self.separations.push([time, min_separation(known.iter().copied())]);
+        self.summary.follow(robots);
+
+        let placed = || robots.iter().filter_map(|it| Some(it.known_pose()?.position));
+        if placed().nth(1).is_some() {
+            self.separations.push([time, min_separation(placed())]);
         }
+        // A fleet that is wholly stopped is scored where it stands.
+        let any_serves = robots.iter().any(|it| !it.is_idle && it.known_pose().is_some());
+        let scored = |it: &RobotSample| {
+            Some(it.known_pose().filter(|_| !(it.is_idle && any_serves))?.position)
+        };
+        let positions = Vec::from_iter(robots.iter().map(scored));
+        let count = positions.iter().flatten().count();
         self.now = Some(Moment { index, time, positions });
 
         // An ideal robot's sample is a whole proximal step, and users study those one by one.
         let due = self.params.drive_model == DriveModel::Ideal || self.playback.wants_cells(index);
-        if due || self.scored.is_none() || known.len() > self.most_scored {
+        if due || self.scored.is_none() || count > self.most_scored {
             self.score()?;
         }
         Ok(())
@@ -183,11 +185,15 @@ impl RunLog {
 
     /// Completes the tables, and writes the summary and the page.
     pub fn finish(self) -> Result<Summary, ReportError> {
-        self.finish_with(None)
+        self.finish_with(None, None)
     }
 
-    /// The same, with one more table of this run.
-    pub(crate) fn finish_with(mut self, table: Option<Table>) -> Result<Summary, ReportError> {
+    /// The same for a replay, with its table and what `replay.js` shows.
+    pub(crate) fn finish_with(
+        mut self,
+        table: Option<Table>,
+        replay: Option<serde_json::Value>,
+    ) -> Result<Summary, ReportError> {
         if self.scored != self.now.as_ref().map(|now| now.index) {
             self.score()?;
         }
@@ -196,10 +202,7 @@ impl RunLog {
 
         let mut summary = self.summary;
         summary.min_separation = self.separations.least();
-        summary.positions = match self.now {
-            Some(now) => now.positions.iter().map(|point| point.map(Into::into)).collect(),
-            None => vec![None; summary.names.len()],
-        };
+        summary.stops = self.playback.stops.interruptions();
         summary.warnings.extend(self.failures.map(|(count, time, error)| {
             format!("the objective is missing at {count} samples, first at {time} s: {error}")
         }));
@@ -219,10 +222,17 @@ impl RunLog {
             "initialObjective": summary.initial_objective,
             "finalObjective": summary.final_objective,
             "minSeparation": summary.min_separation,
+            "contacts": summary.contacts,
+            "firstContacts": Vec::from_iter(summary.first_contacts.iter().map(|it| (it.time, page::shorten(&it.robot, 120), it.with))),
+            "stops": summary.stops,
+            "timeToRest": summary.time_to_rest,
+            "pathLength": summary.path_length,
+            "speedLimits": self.speed_limits,
+            "replay": replay,
             "warnings": summary.warnings,
             "radius": self.params.safety_radius,
             "radii": self.radii,
-            "surroundings": self.surroundings.data(self.start.unwrap_or_default(), summary.duration),
+            "surroundings": self.surroundings.data(self.start.unwrap_or_default() + summary.duration),
             "jumps": self.params.drive_model == DriveModel::Ideal,
             "speedLimit": self.params.drive_max_speed,
             "settings": Vec::from_iter(settings),
@@ -230,7 +240,8 @@ impl RunLog {
             "separations": self.separations.points(),
             "playback": self.playback.data(),
         });
-        drafts.push(self.page_file.holding(&page::RUN.html(&data))?);
+        let page = if data["replay"].is_null() { page::RUN } else { page::REPLAY };
+        drafts.push(self.page_file.holding(&page.html(&data))?);
         Draft::publish(drafts)?;
         Ok(summary)
     }

@@ -9,6 +9,7 @@ mod picture;
 mod playback;
 mod separation;
 mod stops;
+mod summary;
 mod surroundings;
 mod tables;
 #[cfg(test)]
@@ -20,8 +21,10 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use draft::Draft;
 pub use flow::FlowPage;
-pub use log::{RunLog, Summary};
+pub use log::RunLog;
+pub use summary::{Contact, Summary};
 pub(crate) use tables::{Table, as_text};
+pub(crate) use thinned::Thinned;
 
 use crate::density::Pose;
 
@@ -37,6 +40,9 @@ pub struct RobotSample {
     pub speed: f64,
     /// Why it is stopped, if it is.
     pub stop: Option<String>,
+    /// Whether it has no share of the target, as when it is dead or on standby.
+    pub is_idle: bool,
+    pub is_at_rest: bool,
 }
 
 impl RobotSample {

@@ -13,18 +13,23 @@ pub const RUN: Page = Page {
     scripts: &[
         include_str!("page/cells.js"),
         include_str!("page/fleet.js"),
-        include_str!("page/stops.js"),
+        include_str!("page/events.js"),
+        include_str!("page/replay.js"),
         include_str!("page/surroundings.js"),
         include_str!("page/run.js"),
     ],
 };
+
+pub const REPLAY: Page = Page { title: "Coverage replay", ..RUN };
 
 pub const FLOW: Page = Page { title: "Density flow", scripts: &[include_str!("page/flow.js")] };
 
 const SHARED_SCRIPTS: &[&str] = &[
     include_str!("page/common.js"),
     include_str!("page/pictures.js"),
+    include_str!("page/camera.js"),
     include_str!("page/scene.js"),
+    include_str!("page/video.js"),
     include_str!("page/chart.js"),
     include_str!("page/player.js"),
 ];

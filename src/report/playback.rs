@@ -76,7 +76,7 @@ pub struct Playback {
     targets: Layer,
     estimates: Layer,
     floor_plans: Layer,
-    stops: Stops,
+    pub(super) stops: Stops,
 }
 
 impl Playback {

@@ -33,14 +33,14 @@ impl Surroundings {
         self.keepout = mask.map(|grid| picture(grid, 99));
     }
 
-    /// For a run of `seconds` from the time `start`. `surroundings.js` reads it.
-    pub fn data(&self, start: f64, seconds: f64) -> Value {
+    /// For a run until `seconds`. `surroundings.js` reads it.
+    pub fn data(&self, seconds: f64) -> Value {
         let present = || self.people.iter().filter(|it| it.since() <= seconds).take(PLACES / 2);
         let stride = present().map(|it| it.track.len()).sum::<usize>() / PLACES + 1;
         let round = |value: f64| (value * 100.0).round() / 100.0;
         let track = |person: &Person| {
             let places = person.track.iter().step_by(stride).chain(person.track.last());
-            Vec::from_iter(places.map(|(time, at)| [start + time, at.x, at.y].map(round)))
+            Vec::from_iter(places.map(|(time, at)| [*time, at.x, at.y].map(round)))
         };
         json!({
             "obstacles": Vec::from_iter(&self.obstacles),

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Body, Surroundings};
-use crate::density::{Point, min_separation};
+use super::Surroundings;
+use crate::density::{Point, Vector, min_separation};
 use crate::files::Person;
 use crate::floor::FloorPlan;
 
@@ -14,9 +14,21 @@ const CLOSING: f64 = 0.01;
 /// Seconds for which a person who has appeared out of nowhere is not a robot's fault.
 const APPEARING: f64 = 1.0;
 
+/// The kinds of contact, and what is touched in those that a robot causes.
+const KINDS: [Option<&str>; 5] =
+    [Some("a teammate"), Some("a wall"), Some("an obstacle"), None, Some("a person")];
+
+/// A robot that is on the floor.
+pub struct Disc {
+    pub robot: usize,
+    pub centre: Point,
+    pub velocity: Vector,
+    pub radius: f64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Contacts {
-    pub(super) floor_plan: Option<Arc<FloorPlan>>,
+    pub(crate) floor_plan: Option<Arc<FloorPlan>>,
     /// For each robot, whether it is in each kind of contact.
     touching: Vec<[bool; 5]>,
     /// How often a robot came to touch a teammate. Both of a pair count.
@@ -28,12 +40,14 @@ pub struct Contacts {
     pub towards_people: u64,
     /// The pairs of robots that have touched. One that touched anything else is paired with itself.
     pub parties: BTreeSet<[usize; 2]>,
+    /// The time, robot and thing of those that robots have caused, until they are taken.
+    pub news: Vec<(f64, usize, &'static str)>,
     /// The least distance between two robots so far; infinite for a lone one.
     pub min_separation: f64,
 }
 
 impl Contacts {
-    pub(super) fn new(robots: usize) -> Self {
+    pub(crate) fn new(robots: usize) -> Self {
         let (touching, min_separation) = (vec![[false; 5]; robots], f64::INFINITY);
         Self { touching, min_separation, ..Self::default() }
     }
@@ -53,27 +67,19 @@ impl Contacts {
         (self.total() > 0).then_some(line)
     }
 
-    /// `bodies` has the number, body and radius of each robot that is on the floor.
-    pub(super) fn observe(
-        &mut self,
-        bodies: &[(usize, &Body, f64)],
-        around: &Surroundings,
-        time: f64,
-    ) {
-        let least = min_separation(bodies.iter().map(|(_, body, _)| body.pose.position));
-        let largest = bodies.iter().map(|it| it.2).fold(0.0, f64::max);
+    pub(crate) fn observe(&mut self, bodies: &[Disc], around: &Surroundings, time: f64) {
+        let least = min_separation(bodies.iter().map(|it| it.centre));
+        let largest = bodies.iter().map(|it| it.radius).fold(0.0, f64::max);
         self.min_separation = self.min_separation.min(least);
         let people = Vec::from_iter(around.people.iter().filter_map(|it| Some((it, it.at(time)?))));
-        for &(robot, body, radius) in bodies {
-            let (place, was) = (body.pose.position, &mut self.touching[robot]);
-            let is_near = |&&(other, body, size): &&(usize, &Body, f64)| {
-                other != robot && (body.pose.position - place).norm() < radius + size
-            };
+        for &Disc { robot, centre: place, velocity, radius } in bodies {
+            let was = &mut self.touching[robot];
+            let is_near =
+                |it: &&Disc| it.robot != robot && (it.centre - place).norm() < radius + it.radius;
             let others = if least < radius + largest { bodies } else { &[] };
-            let others = Vec::from_iter(others.iter().filter(is_near).map(|it| it.0));
+            let others = Vec::from_iter(others.iter().filter(is_near).map(|it| it.robot));
             let touched =
                 || people.iter().filter(|it| (it.1 - place).norm() < radius + Person::RADIUS);
-            let velocity = body.pose.rotation() * body.velocity.linear;
             let is_fault = |(person, at): &(&Person, Point)| {
                 time - person.since() >= APPEARING
                     && velocity.dot(&(at - place)) > CLOSING * (at - place).norm()
@@ -92,8 +98,10 @@ impl Contacts {
                 &mut self.with_people,
                 &mut self.towards_people,
             ];
-            for (count, (now, was)) in counts.into_iter().zip(now.iter().zip(&*was)) {
-                *count += u64::from(*now && !was);
+            for (kind, count) in counts.into_iter().enumerate().filter(|it| now[it.0] && !was[it.0])
+            {
+                *count += 1;
+                self.news.extend(KINDS[kind].map(|with| (time, robot, with)));
             }
             *was = now;
             let itself = (now[1] || now[2] || now[4]).then_some(robot);

@@ -25,7 +25,7 @@ mod world;
 pub use body::{Body, Interference};
 pub use challenge::Challenge;
 pub use churn::{Churn, Recovery};
-pub use contacts::Contacts;
+pub use contacts::{Contacts, Disc};
 pub use drill::{Drill, Verdict};
 pub use ideal::IdealFleet;
 pub use junction::Junction;

@@ -21,6 +21,8 @@ pub trait Observer {
     fn start(&mut self, _robot: usize, _agent: &Agent) {}
     fn event(&mut self, _robot: usize, _now: Time, _event: &Event) {}
     fn tick(&mut self, _robot: usize, _now: Time, _command: Twist) {}
+    /// Follows each tick.
+    fn status(&mut self, _robot: usize, _agent: &Agent) {}
 }
 
 impl Observer for () {}
@@ -131,6 +133,25 @@ impl Simulation {
             now: 0,
             plans: 0,
         })
+    }
+
+    /// Before the first step: sets the clock.
+    pub fn begin_at(&mut self, seconds: f64) {
+        self.now = nanoseconds(seconds);
+        self.world.begin_at(self.now);
+    }
+
+    /// Whether a robot works, and has a share of the target.
+    pub fn serves(&self, robot: usize) -> bool {
+        !self.world.has_failed(robot) && self.agent(robot).serves(self.world.clock_of(robot))
+    }
+
+    /// Why a robot that is on the floor is stopped or stuck.
+    pub fn cause(&self, robot: usize) -> Option<String> {
+        match self.world.has_failed(robot) {
+            true => self.world.is_present(robot).then(|| "failed, by 'sim.failures'".into()),
+            false => self.agent(robot).cause(),
+        }
     }
 
     /// Before the first step: poses come over tf, from wheel odometry under a localiser like AMCL,
@@ -259,6 +280,7 @@ impl Simulation {
             if is_due {
                 let tick = computer.agent.tick(now);
                 observer.tick(robot, now, tick.command);
+                observer.status(robot, &computer.agent);
                 self.world.command(robot, tick.command);
                 computer.request = tick.request;
                 tick.beacon.into_iter().for_each(|beacon| self.radio.send(self.now, robot, beacon));

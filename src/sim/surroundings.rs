@@ -45,7 +45,7 @@ impl Surroundings {
         reach: f64,
     ) -> f64 {
         let is_wall = |cell: Option<i8>| !cell.is_some_and(|it| (0..50).contains(&it));
-        let reach = walls.map_or(reach, |it| it.grid().cast(from, way, reach, is_wall));
+        let reach = walls.map_or(reach, |it| it.cast(from, way, reach, is_wall));
         let is_obstacle = |cell: Option<i8>| cell.is_some_and(is_solid);
         self.obstacles.as_ref().map_or(reach, |it| it.cast(from, way, reach, is_obstacle))
     }

@@ -9,7 +9,7 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 use super::localiser::Localiser;
-use super::{Body, Contacts, Interference, Lidar, Surroundings};
+use super::{Body, Contacts, Disc, Interference, Lidar, Surroundings};
 use crate::agent::{Scan, Time, nanoseconds, seconds};
 use crate::density::{Point, Pose, Vector, wrap_angle};
 use crate::files::Person;
@@ -149,6 +149,19 @@ impl World {
         }
     }
 
+    /// Begins the run at this time. Faults from before it are dropped.
+    pub(super) fn begin_at(&mut self, now: Time) {
+        self.span = Some((0, now));
+        self.contacts.news.iter_mut().for_each(|contact| contact.0 = seconds(now));
+        let begins_later = |it: &Outage| it.seconds.start >= seconds(now);
+        self.robots.iter_mut().for_each(|robot| robot.outages.retain(begins_later));
+    }
+
+    /// The time, robot and thing of each contact since the last call.
+    pub fn take_contacts(&mut self) -> Vec<(f64, usize, &'static str)> {
+        std::mem::take(&mut self.contacts.news)
+    }
+
     pub fn fail(&mut self, robot: usize, outage: Outage) {
         self.robots[robot].outages.push(outage);
     }
@@ -230,7 +243,12 @@ impl World {
 
     fn look_for_contacts(&mut self) {
         let present = self.robots.iter().enumerate().filter(|(_, it)| it.is_present);
-        let bodies = Vec::from_iter(present.map(|(k, it)| (k, &it.body, it.params.safety_radius)));
+        let bodies = Vec::from_iter(present.map(|(robot, Robot { body, params, .. })| Disc {
+            robot,
+            centre: body.pose.position,
+            velocity: body.pose.rotation() * body.velocity.linear,
+            radius: params.safety_radius,
+        }));
         self.contacts.observe(&bodies, &self.surroundings, self.elapsed());
     }
 

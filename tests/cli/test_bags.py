@@ -139,7 +139,7 @@ def test_a_bag_cut_off_yields_what_is_whole(proxcov, tmp_path, storage):
     assert 20 < whole < 63
     assert "cut off" in done.stderr
     assert f"{63 - whole} of the 63 messages" in done.stderr
-    assert "cut off" in proxcov("replay", bag).stderr
+    assert "cut off" in proxcov("replay", bag, status=1).stderr
 
 
 def test_messages_left_in_the_write_ahead_log_are_read(proxcov, tmp_path):
@@ -164,7 +164,7 @@ def test_a_message_that_does_not_decode_is_skipped_with_a_warning(proxcov, tmp_p
     database.executescript("UPDATE messages SET data = substr(data, 1, 20) WHERE id = 10")
     database.close()
     assert "1 messages of /a/pose are not" in proxcov("check", bag).stderr
-    assert "/a/pose: damaged messages were skipped" in proxcov("replay", bag).stderr
+    assert "/a/pose: damaged messages were skipped" in proxcov("replay", bag, status=1).stderr
 
 
 @pytest.mark.parametrize("text", [b"/a/pose", b"geometry_msgs/msg/PoseStamped", b"map\0"])

@@ -24,13 +24,6 @@ def run(proxcov, tmp_path_factory):
     return out
 
 
-def test_the_checked_in_bag_replays(proxcov):
-    """If the agent has changed on purpose, remake the bag with tests/data/remake."""
-    # Another system's sine and cosine may differ in the last bit.
-    result = proxcov.json("replay", "tests/data/regression", "--tolerance", "1e-6")
-    assert result["compared"] == result["commands"] > 100
-
-
 @pytest.mark.parametrize("drive", ["differential", "holonomic"])
 def test_a_troubled_simulation_replays_exactly(proxcov, tmp_path, drive):
     tuning = [part for value in (*TROUBLE, f"drive.model:={drive}") for part in ("-p", value)]

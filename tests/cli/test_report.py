@@ -1,5 +1,7 @@
 """report.html in a real browser."""
 
+import base64
+import contextlib
 import csv
 import io
 import itertools
@@ -9,10 +11,12 @@ import os
 import shutil
 
 import pytest
+import yard
 
 webdriver = pytest.importorskip("selenium.webdriver")
 Image = pytest.importorskip("PIL.Image")
 
+from selenium.webdriver.common.keys import Keys  # noqa: E402
 from selenium.webdriver.support.wait import WebDriverWait  # noqa: E402
 
 NAMES = ["</script><img src=x onerror=alert(1)>", "=1+1", "plain"]
@@ -71,6 +75,44 @@ class Page:
         mouse.move_to_element_with_offset(self["time"], width // 2 - 5, 0).click_and_hold()
         mouse.move_to_element_with_offset(self["time"], int((share - 0.5) * width), 0)
         mouse.release().perform()
+
+    def press(self, *keys):
+        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
+
+    def tab_to(self, selector):
+        is_there = "return document.activeElement.matches(arguments[0])"
+        for _ in range(60):
+            self.press(Keys.TAB)
+            if self.browser.execute_script(is_there, selector):
+                return
+        pytest.fail(f"no key leads to {selector}")
+
+    def touch(self, *frames):
+        """Each frame has the fingers' offsets from the middle of the scene."""
+        box = self.browser.execute_script(
+            "return arguments[0].getBoundingClientRect()", self["scene"]
+        )
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        kinds = ["touchStart", *["touchMove"] * (len(frames) - 1), "touchEnd"]
+        for kind, fingers in zip(kinds, [*frames, []], strict=True):
+            points = [{"x": x + dx, "y": y + dy} for dx, dy in fingers]
+            self.browser.execute_cdp_cmd(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": points}
+            )
+
+    def rows(self, selector="tr"):
+        rows = self["events"].find_elements("css selector", selector)
+        return [
+            [it.get_property("textContent") for it in row.find_elements("tag name", "td")]
+            for row in rows
+        ]
+
+    def texts(self, canvas="#scene"):
+        """Each text that a canvas shows, with its left, right, top and bottom."""
+        return self.browser.execute_script(TEXT_BOXES, canvas)
+
+    def count(self, colour):
+        return list(self.scene().getdata()).count(colour)
 
     def scene(self):
         return Image.open(io.BytesIO(self["scene"].screenshot_as_png)).convert("RGB")
@@ -158,12 +200,40 @@ def test_it_saves_a_picture_and_a_video(page, downloads):
     page["save-picture"].click()
     page.wait((downloads / "scene.png").exists)
     assert FIRST_ROBOT in Image.open(downloads / "scene.png").convert("RGB").getdata()
-    page["save-video"].click()
-    page.wait(lambda: page.time() > 3)
+    page.browser.execute_cdp_cmd("Emulation.setCPUThrottlingRate", {"rate": 3})
+    page.browser.execute_script(
+        "const it = arguments[0]; it.selectedIndex = it.length - 1", page["pace"]
+    )
+    pace = float(page["pace"].get_property("value"))
     page["save-video"].click()
     page.wait((downloads / "scene.webm").exists)
-    video = (downloads / "scene.webm").read_bytes()
-    assert video.startswith(b"\x1a\x45\xdf\xa3") and len(video) > 10_000
+    page.browser.execute_cdp_cmd("Emulation.setCPUThrottlingRate", {"rate": 1})
+    end = middle_of(Image.open(downloads / "scene.png").convert("RGB"), FIRST_ROBOT)
+    page.check()
+
+    page.browser.get("about:blank")
+    video = base64.b64encode((downloads / "scene.webm").read_bytes()).decode()
+    seconds, last = page.browser.execute_async_script(LAST_FRAME, video)
+    assert seconds == pytest.approx(20 / pace, abs=0.1)
+    x, y = end
+    frame = Image.open(io.BytesIO(base64.b64decode(last))).convert("RGB")
+    near = [frame.getpixel((x + dx, y + dy)) for dx in range(-8, 9) for dy in range(-8, 9)]
+    assert sum(math.dist(it, FIRST_ROBOT) < 40 for it in near) > 50
+
+
+# Plays a video to its end, and gives its length and its last frame.
+LAST_FRAME = """
+const [data, done] = arguments;
+const video = Object.assign(document.createElement("video"), {muted: true});
+video.src = `data:video/webm;base64,${data}`;
+video.onended = () => {
+  const canvas = document.createElement("canvas");
+  [canvas.width, canvas.height] = [video.videoWidth, video.videoHeight];
+  canvas.getContext("2d").drawImage(video, 0, 0);
+  done([video.duration, canvas.toDataURL().split(",")[1]]);
+};
+video.play();
+"""
 
 
 def test_stops_show_their_cause_and_names_stay_text(browser, proxcov, out, tmp_path):
@@ -171,8 +241,7 @@ def test_stops_show_their_cause_and_names_stay_text(browser, proxcov, out, tmp_p
     proxcov("simulate", *files, "--duration", 2, "-p", "autostart:=false", "--out", tmp_path)
     page = Page(browser, tmp_path / "report.html", "#t=1.5")
     assert page["clock"].text == "1.5 s"
-    rows = page["stops"].find_elements("css selector", "tr.now")
-    cells = [[each.text for each in row.find_elements("tag name", "td")] for row in rows]
+    cells = page.rows("tr.now")
     assert [name for _, name, _ in cells] == NAMES
     assert all("enable" in cause for *_, cause in cells)
     assert STOP_SIGN in page.scene().getdata()
@@ -192,26 +261,40 @@ pens.fillText = function (text, x, y) {
   boxes.set(this, [...(boxes.get(this) ?? []), [text, ...box]]);
   fillText.call(this, text, x, y);
 };
-document.getElementById("time").oninput();
-return boxes.get(document.getElementById("scene").getContext("2d"));
+document.getElementById("robot").onchange();
+pens.fillText = fillText;
+const of = (test) => [...boxes].filter(([pen]) => test(pen.canvas)).flatMap(([, texts]) => texts);
+return of((canvas) => (arguments[0] ? canvas.matches(arguments[0]) : !canvas.isConnected));
 """
 
 
-@pytest.mark.parametrize("autostart", ["true", "false"])
-def test_on_a_phone_play_is_by_the_picture_and_no_labels_overlap(
-    browser, proxcov, tmp_path, autostart
-):
-    run = ["--target", "config/target.yaml", "--robots", 8, "-p", f"autostart:={autostart}"]
-    proxcov("simulate", *run, "--duration", 1, "--out", tmp_path)
-    phone = {"width": 360, "height": 640, "deviceScaleFactor": 2, "mobile": True}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+@contextlib.contextmanager
+def phone(browser, width=360, height=640):
+    size = {"width": width, "height": height, "deviceScaleFactor": 2, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": True})
     try:
-        page = Page(browser, tmp_path / "report.html")
-        scene, play = page["scene"].rect, page["play"].rect
-        boxes = browser.execute_script(TEXT_BOXES)
-        assert browser.execute_script("return document.documentElement.scrollWidth") == 360
+        yield
     finally:
+        browser.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": False})
         browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+@pytest.fixture
+def simulate(browser, proxcov, tmp_path):
+    def page(seconds, *options, target="config/target.yaml"):
+        proxcov("simulate", "--target", target, *options, "--duration", seconds, "--out", tmp_path)
+        return Page(browser, tmp_path / "report.html")
+
+    return page
+
+
+@pytest.mark.parametrize("autostart", ["true", "false"])
+def test_on_a_phone_play_is_by_the_picture_and_no_labels_overlap(browser, simulate, autostart):
+    with phone(browser):
+        page = simulate(1, "--robots", 8, "-p", f"autostart:={autostart}")
+        scene, play, boxes = page["scene"].rect, page["play"].rect, page.texts()
+        assert browser.execute_script("return document.documentElement.scrollWidth") == 360
     assert 0 <= play["y"] - (scene["y"] + scene["height"]) < 20
     assert play["y"] + play["height"] < 640
     assert any(text.startswith("robot") for text, *_ in boxes)
@@ -219,3 +302,143 @@ def test_on_a_phone_play_is_by_the_picture_and_no_labels_overlap(
     for a, b in itertools.combinations(boxes, 2):
         assert a[2] <= b[1] or b[2] <= a[1] or a[4] <= b[3] or b[4] <= a[3], (a, b)
     page.check()
+
+
+@pytest.mark.parametrize("size", [(360, 640), (640, 360)])
+def test_on_a_phone_a_pinch_zooms_and_play_is_on_the_screen(browser, out, size):
+    with phone(browser, *size):
+        page = Page(browser, out / "report.html")
+        box = browser.execute_script("return arguments[0].getBoundingClientRect()", page["play"])
+        assert box["top"] > 0 and box["bottom"] <= size[1]
+        before = [text for text, *_ in page.texts()]
+        page.touch(*([(-gap, 0), (gap, 0)] for gap in (20, 40, 70, 110)))
+        assert not any("." in text for text in before if text[-1].isdigit() and text[0] != "r")
+        assert any("." in text for text, *_ in page.texts() if text[-1].isdigit())
+        assert page["place"].get_property("textContent").startswith("x ")
+    page.check()
+
+
+def test_the_readout_gives_a_robots_coordinates(page, out):
+    page["show-trails"].click()
+    scene = page.scene()
+    x, y = middle_of(scene, FIRST_ROBOT)
+    offset = round(x - scene.width / 2), round(y - scene.height / 2)
+    webdriver.ActionChains(page.browser, duration=0).move_to_element_with_offset(
+        page["scene"], *offset
+    ).perform()
+    place = json.loads((out / "summary.json").read_text())["positions"][0]
+    assert list(map(float, page["place"].text.split()[1::3])) == pytest.approx(place, abs=0.05)
+    assert {"x (m)", "y (m)"} <= {text for text, *_ in page.texts()}
+
+
+def test_the_one_real_failure_is_first_and_the_keyboard_reaches_it(simulate):
+    faults = [
+        "sim.noise:=0.02",
+        "sim.delay:=0.2",
+        "sim.loss:=0.3",
+        "sim.failures:=['robot3@12-20:jump']",
+    ]
+    page = simulate(30, "--robots", 6, *(word for it in faults for word in ("-p", it)))
+    rows = page.rows()
+    assert len(rows) > 20 and page["events"].size["height"] > 150
+    rank = next(k for k, row in enumerate(rows) if "jumped" in row[2])
+    assert rank < 3 and rows[rank][2].endswith("run 'coverage_fleet start'")
+
+    page.tab_to(f"#events tr:nth-child({rank + 1}) button")
+    page.press(Keys.ENTER)
+    assert page.time() == pytest.approx(12.4, abs=0.4)
+    assert page["speed"].text.startswith("robot3") and rows[rank] in page.rows("tr.now")
+    assert not any("jumped" in text for text, *_ in page.texts())
+
+    whole = page.scene()
+    page.press("+")
+    assert page.scene() != whole
+    page.press("0")
+    assert page.scene() == whole
+    page.tab_to("#robot")
+    page.press(Keys.ARROW_UP)
+    assert page["speed"].text.startswith("robot2")
+    page.check()
+
+
+def test_contacts_are_on_the_page(simulate, tmp_path):
+    files = yard.write(tmp_path)
+    target = files.pop("target")
+    page = simulate(
+        10, *(word for key, file in files.items() for word in (f"--{key}", file)), target=target
+    )
+    first = json.loads((tmp_path / "summary.json").read_text())["first_contacts"][0]
+    assert page.rows()[0] == [f"{first['time']:.1f} s", first["robot"], "touched an obstacle"]
+    assert "Contacts\n0" not in page["figures"].text
+
+
+def test_each_robot_has_its_own_speed_limit(simulate, tmp_path):
+    (tmp_path / "mixed.yaml").write_text(
+        "/robot2/coverage_agent: {ros__parameters: {drive.max_speed: 0.5}}"
+    )
+    page = simulate(3, "--robots", 2, "--params", tmp_path / "mixed.yaml")
+    for limit in ("limit 0.22", "limit 0.5"):
+        page["robot"].send_keys(Keys.ARROW_DOWN)
+        assert limit in [text for text, *_ in page.texts("")]
+
+
+def test_the_estimate_stays_through_a_zoom_and_without_the_target(simulate):
+    page = simulate(5, "--robots", 2, "-p", "sensing.model:=patch")
+
+    def blue():
+        scene = page.scene()
+        half = scene.crop((scene.width / 2, 0, scene.width, scene.height))
+        return sum(b > r + 25 for r, _, b in half.getdata())
+
+    before = blue()
+    page["show-target"].click()
+    assert blue() > 0.9 * before > 10_000
+    origin = webdriver.common.actions.wheel_input.ScrollOrigin(
+        page["scene"], page["scene"].size["width"] // 4, 0
+    )
+    webdriver.ActionChains(page.browser).scroll_from_origin(origin, 0, -600).perform()
+    assert blue() > before / 2
+
+
+def test_an_even_target_is_pale_and_no_label_of_a_chart_is_clipped(simulate, tmp_path):
+    (tmp_path / "even.yaml").write_text("size: [3, 3]\nresolution: 0.5\nbackground: 1")
+    page = simulate(100, "--robots", 1, target=tmp_path / "even.yaml")
+    scene = page.scene()
+    assert min(scene.getpixel((scene.width * 0.6, scene.height * 0.3))) > 170
+    width = page.browser.find_element("css selector", ".plot").size["width"]
+    assert max(right for _, _, right, *_ in page.texts("")) <= width
+
+
+def test_a_replays_page_gives_its_verdict_both_commands_and_the_scans(
+    browser, simulate, proxcov, tmp_path
+):
+    simulate(
+        4,
+        "--map",
+        "config/office.yaml",
+        "--robots",
+        2,
+        "-p",
+        "scan.topic:=scan",
+        "--bag",
+        target="config/office_target.yaml",
+    )
+    slower = ("-p", "drive.max_speed:=0.1", "--out", tmp_path / "replay")
+    first = proxcov.json("replay", tmp_path / "bag", *slower, status=1)["first_difference"]
+    page = Page(browser, tmp_path / "replay/report.html")
+    assert browser.title == "Coverage replay" and "differs" in page["figures"].text
+    assert page.rows()[0][:2] == [f"{first['time']:.1f} s", first["robot"]]
+    recorded, replayed = map(float, page["commanded-speed"].text.split(": ")[1].split(", "))
+    assert abs(replayed) < 0.11 < 0.19 < abs(recorded)
+    assert page.count((0xB0, 0x00, 0x6D)) > 100
+    page.check()
+
+
+def test_a_learned_runs_replay_does_not_call_the_lookouts_the_target(
+    browser, simulate, proxcov, tmp_path
+):
+    simulate(3, "--robots", 2, "-p", "sensing.model:=patch", "--bag")
+    proxcov("replay", tmp_path / "bag", "--out", tmp_path / "replay")
+    page = Page(browser, tmp_path / "replay/report.html")
+    assert "matches" in page["figures"].text
+    assert "estimate and lookouts" in [text for text, *_ in page.texts()]

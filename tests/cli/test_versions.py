@@ -73,4 +73,4 @@ def test_only_this_version_waits_for_the_plans_of_its_journal(
     planless = rewrite(bag, tmp_path / "bag", None if is_other else version, keep_plans=False)
     proxcov("replay", planless, "--out", tmp_path / "out", status=0 if is_other else 1)
     with (tmp_path / "out/commands.csv").open() as file:
-        assert any(float(row["vx"]) for row in csv.DictReader(file)) == is_other
+        assert any(float(row["vx"]) > 0.2 for row in csv.DictReader(file)) == is_other

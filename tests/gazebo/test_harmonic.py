@@ -88,7 +88,9 @@ class Run:
     def judge(self, capsys):
         """Waits for rest, within 5 % of ideal robots from the same starts and with no contact."""
         rest, folder = self.until_rest(), self.lab.folder
-        scene = [w for key in ("map", "target") if self.given[key] for w in (f"--{key}", self.given[key])]
+        scene = [
+            w for key in ("map", "target") if self.given[key] for w in (f"--{key}", self.given[key])
+        ]
         scene += ["--params", self.given["params_file"], "--positions"]
         starts = write_positions(folder / "starts.csv", [(it.x, it.y) for it in self.starts])
         steps = ["--steps", 100, "-p", "drive.model:=ideal", "--out", folder / "ideal"]
@@ -96,7 +98,9 @@ class Run:
         ends = write_positions(folder / "ends.csv", self.places)
         ratio = self.proxcov.json("step", *scene, ends)["objective"] / ideal
         with capsys.disabled():
-            print(f"\nat rest by {rest:.0f} s, {ratio:.3f} of ideal, least gap {self.least_gap:.3f} m")
+            print(
+                f"\nat rest by {rest:.0f} s, {ratio:.3f} of ideal, least gap {self.least_gap:.3f} m"
+            )
         assert ratio <= 1.05 and self.least_gap > UNSEEN
 
     def complaints(self):

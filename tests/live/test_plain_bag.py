@@ -9,11 +9,13 @@ from lab import LATCHED, RELIABLE, patch
 from nav_msgs.msg import OccupancyGrid
 from robots import Fleet
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
 
 def test_a_bag_of_plain_topics_replays_within_the_default_tolerance(lab, proxcov, tmp_path):
     rosbag2, typesys = map(pytest.importorskip, ["rosbags.rosbag2", "rosbags.typesys"])
     topics = [("/target_density", OccupancyGrid, LATCHED), ("/clock", Clock, RELIABLE)]
+    topics += [("/coverage/_orders", String, RELIABLE)]
     for name in "ab":
         topics += [(f"/{name}/pose", PoseStamped, RELIABLE)]
         topics += [(f"/{name}/cmd_vel", TwistStamped, RELIABLE)]
@@ -36,12 +38,15 @@ def test_a_bag_of_plain_topics_replays_within_the_default_tolerance(lab, proxcov
             lab.node.create_subscription(kind, topic, partial(record, connection), qos, raw=True)
         # Simulated seconds must not race by while the latched target is on its way.
         lab.until(lambda: "/target_density" in heard)
-        for _ in range(150):
+        for step in range(190):
+            if step in (30, 70):
+                assert fleet.operate("stop" if step == 30 else "start")[0] == 0
             fleet.step()
             # A recorder keeps up with its topics.
             lab.spin(0.02)
 
     result = proxcov.json("replay", tmp_path / "bag")
     assert result["compared"] > 200
+    assert proxcov.json("replay", tmp_path / "bag", "--out", tmp_path)["stops"] == 2
     assert result["final_objective"] < result["initial_objective"] / 4
     proxcov("replay", tmp_path / "bag", "-p", "drive.max_speed:=0.05", status=1)

@@ -3,7 +3,8 @@
 import resource
 import signal
 
-from lab import LATCHED, patch
+import pytest
+from lab import LATCHED, grid, patch
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
@@ -43,6 +44,27 @@ def test_a_recording_replays_exactly_and_a_changed_step_does_not(lab, proxcov, t
     assert proxcov.json("replay", tmp_path / "a")["max_deviation"] == 0
 
 
+def test_a_fleets_recordings_merge_and_a_fork_ends_where_the_fleet_did(lab, proxcov, tmp_path):
+    targets = lab.node.create_publisher(OccupancyGrid, "/target_density", LATCHED)
+    targets.publish(patch(1, 3))
+    fleet = Fleet(lab, {"a": (1, 1.5, 1), "b": (1.7, 1, -2), "c": (0.3, 0.5, 0)})
+    fleet.start(record=str(tmp_path / "run/{robot}"), objective="balanced").until_driven().run(4)
+    targets.publish(grid([100, 50], 2, 2.0))
+    fleet.run(2)
+    fleet.until(lambda: all(lab.says("settled", name) for name in "abc"))
+    for agent in fleet.agents.values():
+        assert agent.end(signal.SIGINT) == 0
+
+    real = proxcov.json("replay", tmp_path / "run")
+    assert (real["robots"], real["max_deviation"]) == (list("abc"), 0)
+    assert real["duration"] <= fleet.now - 100
+    fork = proxcov.json(
+        "simulate", "--from", tmp_path / "run", "--at", 2, "--out", tmp_path / "fork"
+    )
+    print(real["final_objective"], fork["final_objective"])
+    assert fork["final_objective"] == pytest.approx(real["final_objective"], rel=0.02)
+
+
 def test_a_recording_survives_sigkill_with_at_most_a_second_lost(lab, proxcov, tmp_path):
     lab.serve(patch(3, 2))
     fleet = lone_robot(lab).start(record=str(tmp_path / "bag")).until_driven()
@@ -52,8 +74,8 @@ def test_a_recording_survives_sigkill_with_at_most_a_second_lost(lab, proxcov, t
     fleet.run(1)
     fleet.agents["a"].end(signal.SIGKILL)
 
-    replay = proxcov.json("replay", tmp_path / "bag")
-    assert replay["max_deviation"] == 0
+    replay = proxcov.json("replay", tmp_path / "bag", status=1)
+    assert (replay["max_deviation"], replay["complete"]) == (0, False)
     assert replay["commands"] >= heard
 
 

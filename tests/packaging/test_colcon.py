@@ -53,6 +53,25 @@ def test_colcon_runs_the_tests_and_leaves_the_source_alone(run, workspace):
     assert contents(workspace.source) == workspace.before
 
 
+def test_colcon_reports_a_failing_scenario_of_a_users_package(run, workspace, tmp_path):
+    source = tmp_path / "src/site"
+    source.mkdir(parents=True)
+    (source / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.20)\nproject(site C)\nenable_testing()\n"
+        "find_package(proximal_coverage REQUIRED)\ninstall(FILES fast.yaml DESTINATION share)\n"
+        "proximal_coverage_add_scenarios(coverage fast.yaml)\n"
+    )
+    (source / "fast.yaml").write_text(
+        f"simulate: {{target: {ROOT}/config/target.yaml, robots: 2, duration: 3}}\n"
+        "sweep: {drive.max_speed: [0.1, 0.3]}\nexpect: {max_speed: {max: 0.2}}\n"
+    )
+    setup = workspace.folder / "install/local_setup.bash"
+    steps = f"source {setup} && colcon build && colcon test && ! colcon test-result --verbose"
+    said = run("bash", "-c", steps, cwd=tmp_path)
+    assert "coverage.xunit.xml: 2 tests, 0 errors, 1 failure" in said
+    assert "max_speed is 0.2" in said
+
+
 def test_the_installed_copy_does_the_main_job(run, workspace, proxcov, tmp_path):
     prefix = workspace.folder / "install/proximal_coverage"
     share, programs = prefix / "share/proximal_coverage", prefix / "lib/proximal_coverage"

@@ -91,19 +91,23 @@ impl Common {
     ) -> Result<(), Failure> {
         let output =
             if self.json { serde_json::to_string(json).map_err(Failure::failed)? } else { text() };
-        match writeln!(io::stdout(), "{}", output.trim_end()) {
-            // A reader such as `head` may stop when it has seen enough.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Failure::failed(format!("cannot write to standard output: {error}")))
-            }
-            _ => Ok(()),
-        }
+        print(&output)
     }
 
     /// Prints a file's warnings and hands over its value.
     pub fn accept<T>(loaded: Loaded<T>) -> T {
         loaded.warnings.iter().for_each(warn);
         loaded.value
+    }
+}
+
+pub fn print(output: &str) -> Result<(), Failure> {
+    match writeln!(io::stdout(), "{}", output.trim_end()) {
+        // A reader such as `head` may stop when it has seen enough.
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::failed(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -12,7 +12,7 @@ use proximal_coverage::internal::params::ParamError;
 #[derive(Debug)]
 pub struct Failure {
     status: u8,
-    message: String,
+    pub message: String,
 }
 
 impl Failure {

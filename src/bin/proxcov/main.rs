@@ -10,6 +10,7 @@ mod replay;
 mod scene;
 mod simulate;
 mod step;
+mod test;
 mod world;
 
 use std::process::ExitCode;
@@ -32,6 +33,8 @@ enum Command {
     Simulate(simulate::Args),
     /// Run the agents on a bag, and compare their commands with the bag's
     Replay(replay::Args),
+    /// Run scenarios, and hold their figures to bounds
+    Test(test::Args),
     /// Carry a whole density to the target, by one of the paper's models of transport
     Flow(flow::Args),
     /// Say how a map, target, CSV, parameter file or bag is understood
@@ -45,6 +48,7 @@ fn main() -> ExitCode {
         Ok(Command::Step(args)) => step::run(args),
         Ok(Command::Simulate(args)) => simulate::run(args),
         Ok(Command::Replay(args)) => replay::run(args),
+        Ok(Command::Test(args)) => test::run(args),
         Ok(Command::Flow(args)) => flow::run(args),
         Ok(Command::Check(args)) => check::run(args),
         Ok(Command::World(args)) => world::run(args),

@@ -4,25 +4,32 @@ use std::path::{Path, PathBuf};
 
 use proximal_coverage::internal::bag::{Bag, VERSION};
 use proximal_coverage::internal::files::{FileError, one_line};
-use proximal_coverage::internal::motion::Twist;
-use proximal_coverage::internal::replay::{
-    Comparison, Difference, Options, Outcome, ReplayError, replay,
-};
+use proximal_coverage::internal::replay::{Comparison, Options, Outcome, ReplayError, replay};
 use proximal_coverage::internal::report::REPORT;
 use serde_json::json;
 
 use crate::{Common, Failure, interrupt, progress, warn};
 
+pub const INCOMPLETE: &str =
+    "the bag is incomplete, so part of the run is unchecked: copy or record it again";
+
 #[derive(clap::Args)]
 pub struct Args {
-    /// A rosbag2 folder, or one .mcap or .db3 file
-    bag: PathBuf,
+    /// A rosbag2 folder, one .mcap or .db3 file, or a folder of bags. Several are merged by time
+    #[arg(required = true)]
+    bag: Vec<PathBuf>,
+    /// Compare and score only from this long after the first command
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
+    start: Option<f64>,
+    /// And only up to this long after it
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative, allow_negative_numbers = true)]
+    end: Option<f64>,
     /// A target to use in place of the bag's
     #[arg(long, value_name = "FILE")]
     target: Option<PathBuf>,
     /// The deviation of a command, in m/s, beyond which the replay fails [default: 0 for our own
     /// recordings, 0.1 for others; another version's recording fails only if this is given]
-    #[arg(long, value_name = "SPEED", value_parser = tolerance, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SPEED", value_parser = not_negative, allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// A folder for the report, the commands and the trajectories
     #[arg(long, value_name = "DIR")]
@@ -31,24 +38,30 @@ pub struct Args {
     common: Common,
 }
 
-fn tolerance(text: &str) -> Result<f64, &'static str> {
+pub fn not_negative(text: &str) -> Result<f64, &'static str> {
     let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
     number.ok_or("give a number of 0 or more")
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let tuning = args.common.tuning()?;
-    let bag = Bag::open(&args.bag)?;
+    let mut bag = Bag::open(&args.bag[0])?;
+    for path in &args.bag[1..] {
+        bag = bag.merged(Bag::open(path)?);
+    }
     let target = args
         .target
         .as_deref()
         .map(|path| args.common.reader().target(path))
         .transpose()?
         .map(Common::accept);
-    if let Some(out) = args.out.as_deref().filter(|out| is_same_folder(out, &args.bag)) {
+    if let Some(out) =
+        args.out.as_deref().filter(|out| args.bag.iter().any(|bag| is_same_folder(out, bag)))
+    {
         return Err(FileError::new(out, "this is the bag itself: give --out another folder").into());
     }
-    let options = Options { tuning, target, tolerance: args.tolerance, out: args.out };
+    let Args { tolerance, start, end, out, .. } = args;
+    let options = Options { tuning, target, tolerance, out, start, end };
     interrupt::listen()?;
     let outcome = replay(&progress::of_bag(bag, &["indexing", "replaying"]), &options);
     let outcome = match outcome {
@@ -64,16 +77,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     args.common.print(&to_json(&outcome), || to_text(&outcome, options.out.as_deref()))?;
 
-    let Some(Difference { robot, seconds, recorded, replayed }) =
-        outcome.comparison.first.filter(|_| is_judged)
-    else {
-        return Ok(());
-    };
-    Err(Failure::failed(format!(
-        "{robot} is the first to differ, at {seconds:.3} s: recorded {}, replayed {}",
-        describe(recorded),
-        describe(replayed)
-    )))
+    match outcome.comparison.first.filter(|_| is_judged) {
+        Some(it) => Err(Failure::failed(format!(
+            "{} is the first to differ, at {:.3} s: {it}",
+            it.robot, it.seconds
+        ))),
+        None if outcome.is_complete => Ok(()),
+        None => Err(Failure::failed(INCOMPLETE)),
+    }
 }
 
 fn recorded_by(version: &str) -> String {
@@ -84,13 +95,10 @@ fn is_same_folder(a: &Path, b: &Path) -> bool {
     a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
-fn describe(Twist { linear, angular }: Twist) -> String {
-    format!("({}, {}) m/s and {angular} rad/s", linear.x, linear.y)
-}
-
 fn to_json(outcome: &Outcome) -> serde_json::Value {
     let Comparison { tolerance, compared, max_deviation, first, .. } = &outcome.comparison;
-    json!({
+    let own = json!({
+        "complete": outcome.is_complete,
         "robots": outcome.robots,
         "duration": outcome.seconds,
         "commands": outcome.commands,
@@ -101,25 +109,20 @@ fn to_json(outcome: &Outcome) -> serde_json::Value {
         "first_difference": first.as_ref().map(|at| json!({"robot": at.robot, "time": at.seconds})),
         "initial_objective": outcome.initial_objective,
         "final_objective": outcome.final_objective,
-    })
+    });
+    let mut all = json!(outcome.summary).as_object().cloned().unwrap_or_default();
+    all.extend(own.as_object().cloned().unwrap_or_default());
+    all.into()
 }
 
 fn to_text(outcome: &Outcome, out: Option<&Path>) -> String {
     let Outcome { robots, seconds, commands, comparison, .. } = outcome;
-    let Comparison { tolerance, compared, beyond, max_deviation, .. } = comparison;
     let agents =
         if robots.len() == 1 { "1 agent".into() } else { format!("{} agents", robots.len()) };
     let mut lines = vec![format!("{agents} gave {commands} commands over {seconds:.1} s.")];
     lines
         .extend(outcome.other_version.iter().map(|other| format!("Note: {}.", recorded_by(other))));
-    lines.push(match (compared, beyond) {
-        (0, _) => "No recorded command was compared.".into(),
-        _ if *max_deviation == 0.0 => format!("All {compared} recorded commands match exactly."),
-        _ => format!(
-            "{beyond} of {compared} recorded commands deviate by over {tolerance} m/s; \
-             the most is {max_deviation:.3e} m/s."
-        ),
-    });
+    lines.push(comparison.to_string());
     if let (Some(first), Some(last)) = (outcome.initial_objective, outcome.final_objective) {
         lines.push(format!("The objective of its poses went from {first:.6} to {last:.6}."));
     }

@@ -12,7 +12,7 @@ use crate::{Common, Failure, progress};
 pub struct Scene {
     /// A Nav2 map YAML, a YAML of Gaussians and polygons, or a CSV of samples or of a grid
     #[arg(long, value_name = "FILE")]
-    target: Option<PathBuf>,
+    pub target: Option<PathBuf>,
     /// A floor plan, as a Nav2 map YAML or a MovingAI map. With no target, its free space is covered evenly
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,

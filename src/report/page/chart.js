@@ -2,17 +2,9 @@
 
 const PLOT = { left: 46, right: 16, top: 8, bottom: 22 };
 
-/** Round values from `low` to `high`, about `count` of them. */
-function ticks(low, high, count, leastStep = 0) {
-  const step = Math.max(roundStep((2 * (high - low)) / count), leastStep);
-  const first = Math.ceil(low / step - 1e-9);
-  const length = Math.floor(high / step + 1e-9) - first + 1;
-  return Array.from({ length }, (_, i) => (first + i) * step);
-}
-
 class Chart {
   /**
-   * `lines()` gives {points, colour, width, alpha}; `readout(time)` the text beside the title.
+   * `lines()` gives {points, colour, width, alpha, dashes}; `readout(time)` the text beside the title.
    * `limit` is a dashed {value, name}, and `spans` are shaded {start, end}.
    */
   constructor(player, { id, title, lines, readout, limit, spans = [], mayBeLogarithmic = false }) {
@@ -65,8 +57,8 @@ class Chart {
       const marks = ticks(low, high, count, 1).map((power) => 10 ** power);
       return { marks, y: (value) => place((Math.log10(value) - low) / (high - low)) };
     }
-    const high = 1.08 * Math.max(range.top, this.limit?.value ?? 0) || 1;
-    return { marks: ticks(0, high, count), y: (value) => place(value / high) };
+    const [low, high] = [1.08 * Math.min(range.bottom, 0), 1.08 * Math.max(range.top, this.limit?.value ?? 0, 0) || 1];
+    return { marks: ticks(low, high, count), y: (value) => place((value - low) / (high - low)) };
   }
 
   drawBackdrop(pen) {
@@ -84,14 +76,18 @@ class Chart {
       label(pen, number(mark), PLOT.left - 6, y(mark), FAINT, "right");
     }
     for (const mark of ticks(start, start + span, this.across / 60, leastTick)) {
-      label(pen, `${number(mark, 10)}${unit}`, this.x(mark), PLOT.top + this.down + 14, FAINT, "center");
+      const text = `${number(mark, 10)}${unit}`;
+      const last = PLOT.left + this.across + PLOT.right - pen.measureText(text).width / 2 - 1;
+      label(pen, text, Math.min(this.x(mark), last), PLOT.top + this.down + 14, FAINT, "center");
     }
-    for (const { points, colour = ACCENT, width = 2, alpha = 1 } of lines) {
+    for (const { points, colour = ACCENT, width = 2, alpha = 1, dashes = [] } of lines) {
+      pen.setLineDash(dashes);
       pen.beginPath();
       for (const [time, value] of points) pen.lineTo(this.x(time), y(value));
       Object.assign(pen, { strokeStyle: colour, lineWidth: width, globalAlpha: alpha }).stroke();
     }
     pen.globalAlpha = 1;
+    pen.setLineDash([]);
     if (this.limit) this.drawLimit(pen, y(this.limit.value));
   }
 

@@ -87,6 +87,14 @@ function label(pen, text, x, y, colour = INK, align = "left") {
   return true;
 }
 
+/** Round values from `low` to `high`, about `count` of them. */
+function ticks(low, high, count, leastStep = 0) {
+  const step = Math.max(roundStep((2 * (high - low)) / count), leastStep);
+  const first = Math.ceil(low / step - 1e-9);
+  const length = Math.floor(high / step + 1e-9) - first + 1;
+  return Array.from({ length }, (_, i) => (first + i) * step);
+}
+
 /** Breaks a text between words, into lines of at most `width`. */
 function wrap(pen, text, width) {
   const lines = [];
@@ -104,6 +112,13 @@ function addFigure(name, value) {
 
 function addNote(text) {
   byId("notes").append(element("li", {}, text));
+}
+
+/** An entry of the key under the scene. */
+function addKey(sign, colour, meaning) {
+  const mark = element("span", {}, sign);
+  mark.style.color = colour;
+  byId("key").append(element("li", {}, mark, meaning));
 }
 
 /** A folding table beside the charts. Returns its rows. */

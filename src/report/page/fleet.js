@@ -9,10 +9,16 @@ const MAX_TRAIL_POINTS = 40_000;
 class Fleet {
   constructor(packed, radius, radii, jumps) {
     const { names, times, anchor, topSpeed } = packed;
-    Object.assign(this, { names, times, anchor, topSpeed, radius, radii, jumps, size: names.length, chosen: -1 });
+    Object.assign(this, { names, times, anchor, topSpeed, radius, radii, jumps, size: names.length, chosen: -1, watchers: [] });
     [this.x, this.y] = [packed.x, packed.y].map((column) => unpack(column, Float32Array));
     [this.yaws, this.speeds] = [packed.yaw, packed.speed].map((column) => unpack(column, Uint16Array));
     this.stopped = unpack(packed.stopped, Uint8Array);
+  }
+
+  /** Singles out a robot, or none with -1. */
+  choose(robot) {
+    this.chosen = robot;
+    for (const tell of this.watchers) tell();
   }
 
   colour(robot) {
@@ -97,25 +103,30 @@ class Fleet {
     }
   }
 
-  /** The chosen robot's name, and with `ofAll` every other that hides no robot. */
-  drawNames(scene, robots, ofAll) {
-    const radius = this.markRadius(scene);
-    const draw = ({ name, position }) => scene.annotate(name, position, [-radius - 12, radius + 12], INK);
-    scene.pen.font = font(13, 600);
-    robots.filter(({ index }) => index === this.chosen).forEach(draw);
-    if (!ofAll) return;
-    for (const [x, y] of robots.map(({ position }) => scene.project(position))) {
-      scene.pen.labelled.push({ left: x - radius, right: x + radius, top: y - radius, bottom: y + radius });
+  /** Keeps every later text off the robots. */
+  reserve(scene, robots) {
+    for (const { index, position } of robots.slice(0, 500)) {
+      const [[x, y], radius] = [scene.project(position), this.markRadius(scene, index)];
+      if (y < scene.height - MARGIN.bottom) scene.pen.labelled.push({ left: x - radius, right: x + radius, top: y - radius, bottom: y + radius });
     }
-    robots.filter(({ index }) => index !== this.chosen).forEach(draw);
+  }
+
+  /** The chosen robot's name, and with `ofAll` every other that has room. */
+  drawNames(scene, robots, ofAll) {
+    const named = robots.filter(({ index }) => ofAll || index === this.chosen);
+    scene.pen.font = font(13, 600);
+    for (const { index, name, position } of named.sort((a, b) => (b.index === this.chosen) - (a.index === this.chosen))) {
+      const drop = this.markRadius(scene, index) + 12;
+      scene.annotate(name, position, [-drop, drop], INK);
+    }
   }
 
   /** The robot drawn at a point of the screen, or -1. */
   pick(scene, time, x, y) {
-    let [picked, reach] = [-1, this.markRadius(scene) + 6];
+    let [picked, reach] = [-1, 12];
     for (const { index, position } of this.at(time)) {
       const [across, down] = scene.project(position);
-      const distance = Math.hypot(across - x, down - y);
+      const distance = Math.hypot(across - x, down - y) - this.markRadius(scene, index);
       if (distance < reach) [picked, reach] = [index, distance];
     }
     return picked;

@@ -20,7 +20,10 @@ async function showFlow({ steps, target, frames, distances }) {
   });
   player.views.push((time) => {
     scene.begin();
-    halves.forEach(([title, pictures], half) => scene.inHalf(half, title, () => pictures.draw(scene, time)));
+    halves.forEach(([title, pictures], half) => scene.inHalf(half, title, () => {
+      pictures.draw(scene, time);
+      scene.drawAxes();
+    }));
     scene.drawCaption(describe(time), "density");
   });
   player.open();

@@ -16,7 +16,7 @@ function densityColour(level) {
 
 /** The pictures of one thing through time. Only the one on show is held in colour. */
 class Pictures {
-  /** `colourOf(grey, picture)` gives red, green, blue and alpha. Pixels of `sharpFrom` or more are squares. */
+  /** `colourOf(grey, picture, peak)` gives red, green, blue and alpha. Pixels of `sharpFrom` or more are squares. */
   constructor(pictures, colourOf, sharpFrom = 8, isFramed = true) {
     Object.assign(this, { pictures, colourOf, sharpFrom, isFramed, canvas: element("canvas") });
   }
@@ -41,18 +41,21 @@ class Pictures {
     const pen = Object.assign(this.canvas, { width, height }).getContext("2d", { willReadFrequently: true });
     pen.drawImage(picture.image, 0, 0);
     const pixels = pen.getImageData(0, 0, width, height);
-    const colours = Array.from({ length: 256 }, (_, grey) => this.colourOf(grey, picture) ?? []);
+    // A density that is at its peak nearly everywhere is drawn pale, or it would hide what lies on it.
+    const greys = pixels.data.filter((grey, i) => i % 4 === 0 && grey > 0);
+    this.peak = clamp(1.3 - greys.reduce((sum, grey) => sum + grey, 0) / (100 * greys.length || 1), 0.3, 1);
+    const colours = Array.from({ length: 256 }, (_, grey) => this.colourOf(grey, picture, this.peak) ?? []);
     for (let i = 0; i < pixels.data.length; i += 4) pixels.data.set(colours[pixels.data[i]], i);
     pen.putImageData(pixels, 0, 0);
     this.coloured = picture;
   }
 }
 
-/** The key to the density colours, ending at `right`. */
-function drawDensityKey(pen, title, right, y) {
-  const width = 90;
+/** The key to the density colours up to the level `peak`, ending at `right`. */
+function drawDensityKey(pen, title, peak = 1, right, y) {
+  const width = 70;
   const ramp = pen.createLinearGradient(right - width, 0, right, 0);
-  DENSITY_RAMP.forEach((colour, i) => ramp.addColorStop(i / (DENSITY_RAMP.length - 1), `rgb(${colour})`));
+  for (let share = 0; share <= 1; share += 1 / 8) ramp.addColorStop(share, `rgb(${densityColour(share * peak).slice(0, 3)})`);
   Object.assign(pen, { fillStyle: ramp, strokeStyle: LINE, lineWidth: 1, font: font(13) });
   pen.fillRect(right - width, y - 5, width, 10);
   pen.strokeRect(right - width, y - 5, width, 10);

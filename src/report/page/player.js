@@ -17,7 +17,7 @@ class Player {
     this.slider.oninput = () => this.seek(this.slider.valueAsNumber);
     byId("play").onclick = () => (this.isPlaying ? this.pause() : this.play());
     byId("save-picture").onclick = () => byId("scene").toBlob((blob) => download(blob, "scene.png"));
-    byId("save-video").onclick = () => (this.recorder ? this.pause() : this.record());
+    byId("save-video").onclick = () => (this.isRecording ? this.pause() : this.record());
     document.onkeydown = (event) => this.press(event);
 
     const pace = roundStep(Math.max((2 * this.span) / SECONDS_TO_WATCH, 0.1));
@@ -49,6 +49,7 @@ class Player {
   }
 
   play() {
+    this.pause();
     if (this.time >= this.end) this.seek(this.start);
     this.isPlaying = true;
     byId("play").textContent = "Pause";
@@ -66,26 +67,33 @@ class Player {
 
   pause() {
     cancelAnimationFrame(this.request);
-    this.recorder?.stop();
-    Object.assign(this, { isPlaying: false, recorder: null });
+    Object.assign(this, { isPlaying: false, isRecording: false });
     byId("play").textContent = "Play";
     byId("save-video").textContent = "Save video";
   }
 
-  /** Plays from the start, and saves the scene as a video when the playing stops. */
-  record() {
+  /** Saves the scene as a video, from the start to the end or to a pause. */
+  async record() {
     this.pause();
-    this.seek(this.start);
-    this.recorder = new MediaRecorder(byId("scene").captureStream(30), { videoBitsPerSecond: 12e6 });
-    this.recorder.ondataavailable = ({ data }) => download(data, data.type.includes("mp4") ? "scene.mp4" : "scene.webm");
-    this.recorder.start();
+    this.isRecording = true;
     byId("save-video").textContent = "Stop and save";
-    this.play();
+    try {
+      const [video, step] = [new Video(byId("scene")), byId("pace").value / FRAME_RATE];
+      for (let frame = 0; this.isRecording; frame++) {
+        this.seek(this.start + frame * step);
+        if (this.time >= this.end) this.pause();
+        await video.add();
+      }
+      download(await video.finish(), "scene.webm");
+    } catch (error) {
+      this.pause();
+      addNote(`This browser could not save the video: ${error.message}`);
+    }
   }
 
   press(event) {
     const { key, target } = event;
-    if (event.altKey || event.ctrlKey || event.metaKey || target.matches("select")) return;
+    if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || target.matches("select")) return;
     const direction = { ArrowLeft: -1, ArrowRight: 1 }[key];
     if (direction) this.seek(this.time + direction * (this.leastTick || this.span / 200));
     else if (key === " " && !target.matches("button, summary, [type=checkbox]")) byId("play").click();

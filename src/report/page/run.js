@@ -5,17 +5,21 @@ function describeRun(fleet, player) {
   addFigure("Duration", seconds(player.end - player.start));
   addFigure("Objective", `${number(DATA.initialObjective)} → ${number(DATA.finalObjective)}`);
   addFigure("Least separation", quantity(DATA.minSeparation, "m"));
+  addFigure("Contacts", DATA.contacts);
+  addFigure("Stops", DATA.stops);
+  addFigure("At rest after", quantity(DATA.timeToRest, "s"));
+  addFigure("Driven", quantity(DATA.pathLength, "m"));
   DATA.warnings.forEach((warning) => addNote(`Warning: ${warning}`));
   if (!fleet.x.some(Number.isFinite)) addNote("No robot had a pose in this run.");
   if (!DATA.playback.targets.length) addNote("This run had no target, so it has no cells and no objective.");
   if (fleet.size < DATA.fleetSize) addNote(`The first ${fleet.size} robots are drawn. The figures count them all.`);
 }
 
-/** Returns the chart of speeds, which depends on the chosen robot. */
 function addCharts(fleet, player) {
+  const exponent = Number(Object.fromEntries(DATA.settings).cost_exponent);
   new Chart(player, {
     id: "objective",
-    title: "Objective",
+    title: `Objective (m${{ 2: "²" }[exponent] ?? `^${exponent}`}) of the robots that serve`,
     lines: () => [{ points: DATA.objectives }],
     readout: (time) => number(valueAt(DATA.objectives, time)),
     mayBeLogarithmic: true,
@@ -32,7 +36,8 @@ function addCharts(fleet, player) {
     colour: fleet.colour(robot),
     ...style,
   });
-  return new Chart(player, {
+  const limit = () => DATA.speedLimits[fleet.chosen] ?? Math.max(DATA.speedLimit, ...DATA.speedLimits);
+  const speeds = new Chart(player, {
     id: "speed",
     title: "Speed (m/s)",
     lines() {
@@ -45,8 +50,18 @@ function addCharts(fleet, player) {
       const speed = speeds[fleet.chosen] ?? Math.max(...speeds);
       return `${fleet.names[fleet.chosen] ?? "fastest"}: ${Number.isFinite(speed) ? speed.toFixed(3) : "–"}`;
     },
-    limit: fleet.jumps ? null : { value: DATA.speedLimit, name: "limit" },
+    limit: fleet.jumps ? null : { get value() { return limit(); }, get name() { return `limit ${number(limit())}`; } },
     spans: DATA.playback.stops,
+  });
+  fleet.watchers.push(() => speeds.refresh());
+}
+
+function addRobotMenu(fleet) {
+  const options = ["All robots", ...fleet.names].map((name) => element("option", {}, name));
+  const menu = element("select", { id: "robot", ariaLabel: "Robot", onchange: () => fleet.choose(menu.selectedIndex - 1) }, ...options);
+  byId("zoom-in").before(menu);
+  fleet.watchers.push(() => {
+    menu.selectedIndex = fleet.chosen + 1;
   });
 }
 
@@ -66,8 +81,9 @@ async function showRun({ playback }) {
     describePace: (pace) => `${pace}×`,
   });
   const redraw = () => player.redraw();
-  const targets = new Pictures(playback.targets, (grey) => densityColour(grey / 100));
-  const estimates = new Pictures(playback.estimates, (grey) => densityColour(grey / 100));
+  const [targets, estimates] = [playback.targets, playback.estimates].map(
+    (pictures) => new Pictures(pictures, (grey, _, peak) => densityColour((peak * grey) / 100)),
+  );
   const floorPlans = new Pictures(playback.floorPlans, (grey) => FLOOR_COLOURS[grey], 1);
   const surroundings = new Surroundings(DATA.surroundings);
   const cells = new Cells(playback.partitions);
@@ -75,9 +91,6 @@ async function showRun({ playback }) {
   await Promise.all([targets.load(), estimates.load(), floorPlans.load(), surroundings.load()]);
 
   describeRun(fleet, player);
-  const speeds = addCharts(fleet, player);
-  const stops = new Stops(playback, fleet, player);
-  addTable("settings", "Parameters", DATA.settings, false);
   const show = {
     target: addSwitch("Target", true, redraw),
     estimate: playback.estimates.length > 0 && addSwitch("Estimate", true, redraw),
@@ -88,32 +101,45 @@ async function showRun({ playback }) {
   };
   surroundings.addSwitches(redraw);
 
-  scene.onclick = (x, y) => {
-    fleet.chosen = fleet.pick(scene, player.time, x, y);
-    speeds.refresh();
-    redraw();
-  };
+  addKey("●", fleet.colour(0), "robot, with its trail and cell");
+  addKey("◯", ALARM, "stopped");
+  addKey("✷", ALARM, DATA.replay ? "contact or first difference" : "contact");
+  if (show.walls) addKey("■", INK, "walls");
+
+  const replay = DATA.replay && new Replay(DATA.replay, fleet, player);
+  const contacts = DATA.firstContacts.map(([time, name, thing]) => [time, name, `touched ${thing}`]);
+  const events = new Events(playback, [...(replay?.instants ?? []), ...contacts], fleet, player);
+  byId("panels").prepend(byId("events"));
+  addCharts(fleet, player);
+  addTable("settings", "Parameters", DATA.settings, false);
+  addRobotMenu(fleet);
+  fleet.watchers.push(redraw);
+  scene.onclick = (x, y) => fleet.choose(fleet.pick(scene, player.time, x, y));
+
   player.views.push((time) => {
     const robots = fleet.at(time);
     const draw = (densities) => {
-      if (show.target.checked) densities.draw(scene, time);
+      if (show.target.checked || densities === estimates) densities.draw(scene, time);
       // The cells are those of the truth.
       if (show.cells.checked && densities === targets) cells.draw(scene, time, fleet);
       if (show.walls.checked) floorPlans.draw(scene, time);
       surroundings.draw(scene, time);
+      replay?.draw(scene, time);
       if (show.trails.checked) fleet.drawTrails(scene, time, robots);
       fleet.drawBodies(scene, robots);
+      events.draw(scene, time, robots);
+      // Where labels would overlap, the first stays.
+      scene.drawAxes();
+      fleet.reserve(scene, robots);
     };
     scene.begin();
     if (show.estimate.checked) {
       scene.inHalf(1, "Estimate", () => draw(estimates));
-      // Last, so that names and clicks go to this half.
+      // Last, so that names go to this half.
       scene.inHalf(0, "Truth", () => draw(targets));
     } else draw(targets);
-    // Where labels would overlap, the first stays.
-    scene.drawCaption(`t = ${seconds(time)}`, show.target.checked && playback.targets.length > 0 && "target density");
-    robots.sort((a, b) => (b.index === fleet.chosen) - (a.index === fleet.chosen));
-    stops.draw(scene, time, robots);
+    const density = DATA.replay?.isLearned ? "estimate and lookouts" : "target density";
+    scene.drawCaption(`t = ${seconds(time)}`, show.target.checked && playback.targets.length > 0 && density, targets.peak);
     fleet.drawNames(scene, robots, show.names.checked);
   });
   player.open();

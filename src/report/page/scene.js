@@ -1,6 +1,7 @@
-// The view from above: its camera, and what is drawn the same way on every page.
+// The view from above: what is drawn the same way on every page.
 
-const MARGIN = { side: 20, top: 20, bottom: 44 };
+// The pixels that the caption takes, below the axes.
+const CAPTION = 30;
 
 /** The world point at fractions `u` and `v` of a grid's sides. */
 function placePoint({ x, y, yaw, width, height }, u, v) {
@@ -19,82 +20,50 @@ function boundsOf(points) {
   return box.left <= box.right ? box : { left: -1, right: 1, bottom: -1, top: 1 };
 }
 
-/** Projects in double precision itself: a canvas's own transform is too coarse for UTM. */
-class Scene {
-  constructor(bounds, redraw) {
-    Object.assign(this, { bounds, canvas: byId("scene"), onclick: () => {} });
-    this.reset();
-    this.canvas.title = "Drag to move, scroll to zoom, double-click to fit";
-    this.canvas.ondblclick = () => {
-      this.reset();
-      redraw();
-    };
-    this.canvas.onwheel = (event) => {
-      event.preventDefault();
-      const factor = clamp(this.zoom * Math.exp(-event.deltaY / 500), 0.2, 1e4) / this.zoom;
-      const keep = (1 - 1 / factor) / this.scale;
-      this.move((event.offsetX - this.middle[0]) * keep, (event.offsetY - this.middle[1]) * keep);
-      this.zoom *= factor;
-      redraw();
-    };
-    let dragged = 0;
-    this.canvas.onpointerdown = (event) => {
-      dragged = 0;
-      this.canvas.setPointerCapture(event.pointerId);
-    };
-    this.canvas.onpointermove = (event) => {
-      if (!this.canvas.hasPointerCapture(event.pointerId)) return;
-      dragged += Math.hypot(event.movementX, event.movementY);
-      this.move(-event.movementX / this.scale, -event.movementY / this.scale);
-      redraw();
-    };
-    this.canvas.onclick = (event) => dragged < 4 && this.onclick(event.offsetX, event.offsetY);
-  }
-
-  reset() {
-    const { left, right, bottom, top } = this.bounds;
-    Object.assign(this, { zoom: 1, centre: [(left + right) / 2, (bottom + top) / 2] });
-  }
-
-  move(right, down) {
-    this.centre = [this.centre[0] + right, this.centre[1] - down];
-  }
-
+class Scene extends Camera {
   /** Clears the canvas for a new frame. */
   begin() {
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     this.pen = sharpen(this.canvas, this.width, this.height);
     this.pen.fillStyle = "white";
     this.pen.fillRect(0, 0, this.width + 2, this.height + 2);
-    this.fit(0, this.width);
-  }
-
-  /** Shows the bounds in the strip of the canvas from `start` to `end`. */
-  fit(start, end) {
-    const { left, right, bottom, top } = this.bounds;
-    const room = [end - start - 2 * MARGIN.side, this.height - MARGIN.top - MARGIN.bottom];
-    this.scale = this.zoom * Math.max(Math.min(room[0] / (right - left), room[1] / (top - bottom)), 1e-9);
-    this.middle = [(start + end) / 2, MARGIN.top + room[1] / 2];
+    this.fit(0, 1);
   }
 
   /** Calls `draw` for the left (0) or the right (1) half of the canvas, and gives that a title. */
   inHalf(half, title, draw) {
-    const { pen, width, height } = this;
-    const [start, end] = [(half * width) / 2, ((half + 1) * width) / 2];
+    const { pen } = this;
+    this.fit(half, 2);
     pen.save();
     pen.beginPath();
-    pen.rect(start, 0, end - start, height);
+    pen.rect(this.start, 0, this.end - this.start, this.height);
     pen.clip();
-    this.fit(start, end);
     draw();
     pen.font = font(15, 600);
     const top = this.project([0, this.bounds.top])[1];
-    label(pen, title, (start + end) / 2, Math.max(top - 14, 11), INK, "center");
+    label(pen, title, this.middle[0], Math.max(top - 14, 11), INK, "center");
     pen.restore();
   }
 
-  project([x, y]) {
-    return [this.middle[0] + (x - this.centre[0]) * this.scale, this.middle[1] - (y - this.centre[1]) * this.scale];
+  /** Along the left and the bottom, on white, so that they lie over nothing. */
+  drawAxes() {
+    const { pen, start, end, height } = this;
+    const [left, bottom] = [start + MARGIN.left - 8, height - MARGIN.bottom + 8];
+    Object.assign(pen, { fillStyle: "white", font: font(11) }).fillRect(start, 0, left - start, height);
+    pen.fillRect(start, bottom, end - start, height);
+    const [low, high] = [[left, bottom], [end - MARGIN.right, MARGIN.top]].map((corner) => this.unproject(corner));
+    const step = roundStep(130 / this.scale);
+    pen.beginPath();
+    for (const corner of [[left, MARGIN.top], [left, bottom], [end - MARGIN.right, bottom]]) pen.lineTo(...corner);
+    const marks = (axis) => ticks(low[axis], high[axis], 100, step).map((at) => [number(at, 9), this.project([at, at])[axis]]);
+    for (const [, x] of marks(0)) pen.rect(x, bottom, 0, 4);
+    for (const [, y] of marks(1)) pen.rect(left - 4, y, 4, 0);
+    Object.assign(pen, { strokeStyle: FAINT, lineWidth: 1 }).stroke();
+    label(pen, "y (m)", start + 2, 7, INK);
+    label(pen, "x (m)", end - 2, bottom + 12, INK, "right");
+    for (const [text, x] of marks(0)) label(pen, text, x, bottom + 12, FAINT, "center");
+    // Long ones, as in UTM, reach into the picture.
+    for (const [text, y] of marks(1)) label(pen, text, Math.max(left - 6, start + 1 + pen.measureText(text).width), y, FAINT, "right");
   }
 
   /** Adds world points to the present path. */
@@ -119,26 +88,19 @@ class Scene {
   }
 
   /** The strip along the bottom, so that a saved picture explains itself. */
-  drawCaption(moment, densityTitle) {
+  drawCaption(moment, densityTitle, peak) {
     const { pen } = this;
-    const y = this.height - MARGIN.bottom / 2;
-    const metres = roundStep(Math.min(140, this.width / 6) / this.scale);
-    const end = MARGIN.side + metres * this.scale;
-    pen.beginPath();
-    for (const [x, rise] of [[MARGIN.side, 3], [MARGIN.side, -3], [end, -3], [end, 3]]) pen.lineTo(x, y - rise);
-    Object.assign(pen, { strokeStyle: INK, lineWidth: 1.5, font: font(13) }).stroke();
-    label(pen, quantity(metres, "m"), end + 8, y, FAINT);
+    const y = this.height - CAPTION / 2;
     pen.font = font(16, 600);
-    const isWide = this.width > 560;
-    label(pen, moment, isWide ? this.width / 2 : this.width - MARGIN.side, y, INK, isWide ? "center" : "right");
-    if (densityTitle && isWide) drawDensityKey(pen, densityTitle, this.width - MARGIN.side, y);
+    label(pen, moment, MARGIN.left, y);
+    if (densityTitle) drawDensityKey(pen, densityTitle, peak, this.width - MARGIN.right, y);
   }
 
   /** Writes by a world point, within the canvas, at the first of `drops` pixels below it that is free. */
   annotate(text, point, drops, colour) {
     const [x, y] = this.project(point);
-    if (x < 0 || x > this.width) return;
-    const lines = wrap(this.pen, text, this.width - 2 * MARGIN.side);
+    if (x < 0 || x > this.end || y > this.height - MARGIN.bottom) return;
+    const lines = wrap(this.pen, text, this.width - MARGIN.left - MARGIN.right);
     const half = Math.max(...lines.map((line) => this.pen.measureText(line).width)) / 2 + 4;
     drops.some((drop) => label(this.pen, lines, clamp(x, half, this.width - half), y + drop, colour, "center"));
   }

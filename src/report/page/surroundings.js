@@ -19,6 +19,10 @@ class Surroundings {
     const layers = Object.entries(this.layers).filter(([, layer]) => layer.pictures.length > 0);
     this.shown = layers.map(([name, layer]) => [addSwitch(name, true, redraw), layer]);
     this.showPeople = this.people.length > 0 && addSwitch("People", true, redraw);
+    for (const [name, colour] of [["Keepout", KEEPOUT_COLOUR], ["Obstacles", OBSTACLE_COLOUR]]) {
+      if (this.layers[name].pictures.length > 0) addKey("■", `rgb(${colour.slice(0, 3)})`, name.toLowerCase());
+    }
+    if (this.showPeople) addKey("●", "#f0c94a", "people");
   }
 
   draw(scene, time) {

@@ -15,13 +15,13 @@ use super::waits::Waits;
 use super::{beacons, markers};
 use crate::agent::{Agent, Beacon, Event, StopCause, Time};
 use crate::bag::{AgentRecorder, Pace, Recorder};
+use crate::orders::{self, Heard};
 use crate::params::{Duty, Params};
 use crate::ros::clock::{Clock, Ticker};
 use crate::ros::diagnostics::{self, Circumstances};
 use crate::ros::failure::Failure;
 use crate::ros::navigator::News;
 use crate::ros::node::{Node, publish};
-use crate::ros::orders::{self, Heard};
 use crate::ros::targets::TargetState;
 use crate::target::{Target, grid_frame};
 use crate::team::Unreadable;
@@ -116,7 +116,7 @@ impl Control {
     pub fn take(&mut self, input: Input) {
         match input {
             Input::Clock(time) => self.clock.set(time),
-            Input::Switch(Err(cause)) => self.complain(orders::topic::TOPIC.name, &cause),
+            Input::Switch(Err(cause)) => self.complain(orders::TOPIC, &cause),
             Input::Switch(Ok(heard)) => {
                 // A stop does not wait for the period to end, nor for a paused clock.
                 if self.switch.hear(heard) {
@@ -196,7 +196,10 @@ impl Control {
         let tick = self.agent.tick(now);
         let is_on_duty = self.switch.member.is_on() && self.agent.params().duty != Duty::Standby;
         self.outlet.send(now, &self.frame, &tick, &self.agent, is_on_duty);
-        self.recording.iter().for_each(|(_, own)| own.tick(now, tick.command));
+        if let Some((_, own)) = &self.recording {
+            own.tick(now, tick.command);
+            own.status(&self.agent);
+        }
         if let Some(beacon) = tick.beacon {
             publish(&self.radio, &beacons::to_cloud(&beacon));
         }

@@ -6,11 +6,11 @@ use futures::{Stream, StreamExt, stream};
 use r2r::std_msgs::msg::Bool;
 
 use crate::agent::bare;
+use crate::orders::{Heard, Member, Stage};
 use crate::params::Params;
+use crate::ros::board::{self, Board};
 use crate::ros::failure::Failure;
 use crate::ros::node::{LATCHED, NEWEST, Name, Node, RELIABLE};
-use crate::ros::orders::topic::{self, Board};
-use crate::ros::orders::{Heard, Member, Stage};
 use crate::team::Unreadable;
 
 const ENABLE: Name = Name { name: "/coverage/enable", parameter: "target.topic" };
@@ -42,11 +42,11 @@ impl Switch {
             plain(NEWEST, Heard::Plain)?,
             plain(LATCHED, Heard::Latched)?,
         ];
-        let (board, notices) = topic::connect(node)?;
+        let (board, notices) = board::connect(node)?;
         streams.push(notices.map(|notice| notice.map(Heard::Notice)).boxed());
         let fleet = params.robots.iter().map(|robot| bare(robot).into()).collect();
         let member =
-            Member::new(topic::new_author()?, node.namespace().into(), fleet, params.autostart);
+            Member::new(board::new_author()?, node.namespace().into(), fleet, params.autostart);
         Ok((Self { member, board, first_pose: None }, stream::select_all(streams)))
     }
 

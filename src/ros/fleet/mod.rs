@@ -13,13 +13,14 @@ use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus};
 
 use super::arguments::Arguments;
+use super::board;
 use super::diagnostics::Account;
 use super::failure::Failure;
 use super::node::{Inputs, Node};
-use super::orders::{Notice, Operator, Order, topic};
 use super::{diagnostics, process};
 use crate::agent::bare;
 use crate::files::one_line;
+use crate::orders::{Notice, Operator, Order};
 use crate::team::Unreadable;
 
 const REMEDY: &str = "check the agents, the network and ROS_DOMAIN_ID";
@@ -81,9 +82,9 @@ async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failu
         ),
         Verb::Duty { robot, duty } => return duty::set(node, &robot, duty, timeout).await,
     };
-    let mut operator = Operator::new(topic::new_author()?, order.clone());
+    let mut operator = Operator::new(board::new_author()?, order.clone());
     let mut inputs = Inputs::new();
-    let (mut board, notices) = topic::connect(&mut node)?;
+    let (mut board, notices) = board::connect(&mut node)?;
     inputs.add(notices.map(Input::Notice));
     if order.is_none() {
         let qos = QosProfile::default().keep_last(1000);
@@ -117,7 +118,7 @@ async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failu
             report(&answers, &remedy)?;
             return conclude(order, &operator, !named.is_empty());
         }
-        let inputs = tokio::time::timeout(topic::BETWEEN_REPEATS, inbox.next()).await;
+        let inputs = tokio::time::timeout(board::BETWEEN_REPEATS, inbox.next()).await;
         for input in inputs.unwrap_or_default() {
             match input {
                 Input::Notice(Ok(notice)) => operator.hear(notice),

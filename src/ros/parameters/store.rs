@@ -52,6 +52,9 @@ impl Store {
 pub(super) fn typed_as(model: &Value, value: &Value) -> Value {
     match (model, value) {
         (Value::Real(_), Value::Integer(n)) => Value::Real(*n as f64),
+        (Value::Text(_), Value::Real(n)) if !n.is_finite() => {
+            Value::Text(n.to_string().to_lowercase())
+        }
         (Value::Integer(_), Value::Real(n)) if n.fract() == 0.0 => Value::Integer(*n as i64),
         (Value::List(models), Value::List(items)) if !models.is_empty() => {
             Value::List(items.iter().map(|item| typed_as(&models[0], item)).collect())

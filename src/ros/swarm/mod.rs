@@ -244,12 +244,16 @@ impl Swarm {
         if !self.sampling.take(self.elapsed, self.params.rate) {
             return true;
         }
-        let robots = self.world.bodies().zip(&self.accounts).map(|(body, account)| RobotSample {
-            pose: Some(body.pose),
-            speed: body.velocity.linear.norm(),
+        let sample = |(robot, account): (usize, &Account)| RobotSample {
+            pose: Some(self.world.body(robot).pose),
+            speed: self.world.body(robot).velocity.linear.norm(),
             stop: account.stop.clone(),
-        });
-        self.note(Note::Fleet { robots: robots.collect(), at_rest })
+            is_idle: self.world.has_failed(robot) || account.share == Some(0.0),
+            is_at_rest: account.is_at_rest,
+        };
+        let robots = self.accounts.iter().enumerate().map(sample).collect();
+        let contacts = self.world.take_contacts();
+        self.note(Note::Fleet { robots, at_rest, contacts })
     }
 
     fn note(&self, note: Note) -> bool {

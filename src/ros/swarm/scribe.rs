@@ -18,7 +18,7 @@ const PROGRESS: f64 = 2.0;
 pub enum Note {
     Target(Arc<Target>),
     Estimate(Grid),
-    Fleet { robots: Vec<RobotSample>, at_rest: usize },
+    Fleet { robots: Vec<RobotSample>, at_rest: usize, contacts: Vec<(f64, usize, &'static str)> },
 }
 
 pub struct Scribe {
@@ -73,7 +73,8 @@ fn write(mut log: RunLog, notes: mpsc::Receiver<(f64, Note)>) -> Result<Summary,
         match note {
             Note::Target(target) => log.target(seconds, target),
             Note::Estimate(grid) => log.estimate(seconds, &grid),
-            Note::Fleet { robots, at_rest } => {
+            Note::Fleet { robots, at_rest, contacts } => {
+                contacts.into_iter().for_each(|(time, robot, with)| log.contact(time, robot, with));
                 log.sample(seconds, &robots)?;
                 if let Some(objective) = log.objective().filter(|_| seconds >= due) {
                     let line =

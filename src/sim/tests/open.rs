@@ -41,7 +41,8 @@ fn a_fleet_leaves_a_true_local_minimum_unless_told_not_to() {
 fn a_crowd_on_a_narrow_peak_ends_near_the_ideal_though_its_bodies_are_in_the_way() {
     let mut trial = Trial::new(1066);
     (trial.params.drive_model, trial.params.drive_max_speed) = (DriveModel::Differential, 0.22);
-    assert!(trial.run().unwrap().ratio < 1.1);
+    let outcome = trial.run().unwrap();
+    assert!(outcome.ratio < 1.1, "{outcome:?}");
 }
 
 /// All robots but the first stand for good, and are never allowed to move.

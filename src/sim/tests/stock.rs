@@ -155,6 +155,6 @@ fn a_door_that_only_the_margin_closes_is_named_with_it() {
         )
     };
     let closed = said(0.21);
-    assert!(closed.contains("0.60 m") && closed.contains("'safety.margin'"), "{closed}");
+    assert!(closed.contains(", 1.5) is 0.58 m") && closed.contains("'safety.margin'"), "{closed}");
     assert!(!said(0.06).contains("reach"));
 }

@@ -5,8 +5,14 @@ rosbag2_bagfile_information:
     nanoseconds: 4900000008
   starting_time:
     nanoseconds_since_epoch: 0
-  message_count: 454
+  message_count: 571
   topics_with_message_count:
+  - topic_metadata:
+      name: /coverage/simulation
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 1
   - topic_metadata:
       name: /target_density
       type: nav_msgs/msg/OccupancyGrid
@@ -53,6 +59,18 @@ rosbag2_bagfile_information:
       offered_qos_profiles: ''
     message_count: 50
   - topic_metadata:
+      name: /robot1/coverage/state
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 1
+  - topic_metadata:
+      name: /robot1/coverage/stop_cause
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 1
+  - topic_metadata:
       name: /robot2/coverage/journal
       type: std_msgs/msg/String
       serialization_format: cdr
@@ -65,6 +83,18 @@ rosbag2_bagfile_information:
       offered_qos_profiles: ''
     message_count: 50
   - topic_metadata:
+      name: /robot2/coverage/state
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 2
+  - topic_metadata:
+      name: /robot2/coverage/stop_cause
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 2
+  - topic_metadata:
       name: /robot3/coverage/journal
       type: std_msgs/msg/String
       serialization_format: cdr
@@ -76,6 +106,54 @@ rosbag2_bagfile_information:
       serialization_format: cdr
       offered_qos_profiles: ''
     message_count: 50
+  - topic_metadata:
+      name: /robot3/coverage/state
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 1
+  - topic_metadata:
+      name: /robot3/coverage/stop_cause
+      type: std_msgs/msg/String
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 1
+  - topic_metadata:
+      name: /robot1/coverage/goal
+      type: geometry_msgs/msg/PointStamped
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 18
+  - topic_metadata:
+      name: /robot1/coverage/objective
+      type: std_msgs/msg/Float64
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 18
+  - topic_metadata:
+      name: /robot3/coverage/goal
+      type: geometry_msgs/msg/PointStamped
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 18
+  - topic_metadata:
+      name: /robot3/coverage/objective
+      type: std_msgs/msg/Float64
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 18
+  - topic_metadata:
+      name: /robot2/coverage/goal
+      type: geometry_msgs/msg/PointStamped
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 18
+  - topic_metadata:
+      name: /robot2/coverage/objective
+      type: std_msgs/msg/Float64
+      serialization_format: cdr
+      offered_qos_profiles: ''
+    message_count: 18
   compression_format: ''
   compression_mode: ''
   relative_file_paths:
@@ -86,4 +164,4 @@ rosbag2_bagfile_information:
       nanoseconds_since_epoch: 0
     duration:
       nanoseconds: 4900000008
-    message_count: 454
+    message_count: 571

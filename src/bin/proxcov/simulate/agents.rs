@@ -1,11 +1,13 @@
 //! A run of real agents in the simulated world.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use proximal_coverage::Pose;
-use proximal_coverage::internal::agent::{Agent, Event, State, Status, Time};
+use proximal_coverage::internal::agent::{Agent, Event, Status, Time};
 use proximal_coverage::internal::bag::{AgentRecorder, Pace, Recorder};
 use proximal_coverage::internal::motion::Twist;
+use proximal_coverage::internal::replay::Recipe;
 use proximal_coverage::internal::report::{RobotSample, RunLog};
 use proximal_coverage::internal::sim::{Contacts, Learning, Observer, Simulation};
 
@@ -32,73 +34,86 @@ impl Observer for AgentRecorders<'_> {
     fn tick(&mut self, robot: usize, now: Time, command: Twist) {
         self.parts.get(&robot).into_iter().for_each(|part| part.tick(now, command));
     }
+
+    fn status(&mut self, robot: usize, agent: &Agent) {
+        self.parts.get(&robot).into_iter().for_each(|part| part.status(agent));
+    }
 }
 
 pub fn run(args: &Args, setup: &Setup) -> Result<(RunLog, Vec<Status>, Contacts), Failure> {
-    let Setup { target, robots, founders, events, each, surroundings, steps, .. } = setup;
-    let each = Vec::from_iter(each.iter().map(AsRef::as_ref));
-    let mut fleet = Simulation::founded(target.clone(), robots, *founders, &each, args.seed)?;
-    fleet.world_mut().set_surroundings(surroundings.clone());
+    let Setup { recipe, events, skipped, steps, .. } = setup;
+    let Recipe { target, robots, founders, cues, targets, .. } = recipe;
+    let each = Vec::from_iter(recipe.each.iter().map(AsRef::as_ref));
+    let mut fleet = Simulation::founded(target.clone(), robots, *founders, &each, recipe.seed)?;
+    fleet.begin_at(recipe.start);
+    fleet.world_mut().set_surroundings(recipe.surroundings.clone());
     if fleet.world().contacts().with_robots > 0 {
         warn("some robots start in contact: move them apart, or lower 'safety.radius'");
     }
     let mut log = setup.open_log(args)?;
     let bag =
         args.bag.then(|| Recorder::create(&args.out.join("bag"), Pace::Offline)).transpose()?;
+    bag.iter().for_each(|bag| recipe.record_start(bag));
     let mut recorders = AgentRecorders { bag: bag.as_ref(), robots, parts: BTreeMap::new() };
     (0..*founders).for_each(|robot| recorders.start(robot, fleet.agent(robot)));
     let (mut motion, mut truth) = (args.scene.motion().map(|it| (it, 0.0)), target.clone());
-    let mut cues = events.cues.iter().peekable();
+    let (mut due, mut targets) = (cues.iter().peekable(), targets.iter().peekable());
     for step in progress::steps("simulating", *steps) {
         if step > 0 {
             fleet.step(&mut recorders);
         }
         let now = fleet.seconds();
         let mut moved = motion.as_ref().and_then(|(it, since)| it.target_at(now - since, &truth));
-        while let Some(cue) = cues.next_if(|cue| cue.at <= now) {
+        while let Some((_, grid)) = targets.next_if(|(time, _)| *time <= now) {
+            moved = Some(Arc::new(truth.with_grid(grid.clone())?));
+        }
+        while let Some(cue) = due.next_if(|cue| cue.at <= now) {
             fleet.play(cue, &mut recorders)?;
+            bag.iter().for_each(|bag| Recipe::record_cue(bag, cue));
             if let Some((target, mixture)) = events.target_of(cue) {
                 (moved, motion) = (Some(target.clone()), mixture.clone().map(|it| (it, now)));
             }
         }
+        let is_new = moved.is_some();
         if let Some(moved) = moved {
-            log.target(now, moved.clone());
+            bag.iter().for_each(|bag| Recipe::record_target(bag, now, &moved.grid));
             fleet.broadcast(Event::Target(moved.clone()));
             truth = moved;
         }
-        if !events.cues.is_empty() {
+        let contacts = fleet.world_mut().take_contacts();
+        if step < *skipped {
+            continue;
+        } else if is_new || step == *skipped {
+            log.target(now, truth.clone());
+        }
+        if !cues.is_empty() {
             log.bodies(fleet.agents().map(Agent::params));
         }
         if let Some(estimate) = fleet.learning().and_then(Learning::fresh_estimate) {
-            log.estimate(fleet.seconds(), &estimate);
+            log.estimate(now, &estimate);
         }
-        let mut samples = samples(&fleet);
-        if step == 0 {
-            // No agent has been told anything yet.
-            samples.iter_mut().for_each(|sample| sample.stop = None);
-        }
-        log.sample(fleet.seconds(), &samples).map_err(Failure::failed)?;
+        contacts.into_iter().for_each(|(time, robot, with)| log.contact(time, robot, with));
+        // At first no agent has been told anything.
+        log.sample(now, &samples(&fleet, step > 0)).map_err(Failure::failed)?;
     }
     drop(recorders);
     bag.map(Recorder::finish).transpose().map_err(Failure::failed)?;
-    if fleet.seconds() > 0.0 {
+    if fleet.seconds() > recipe.start {
         warn_of_stops(setup, &fleet);
     }
     fleet.world().contacts().warning().into_iter().for_each(warn);
     Ok((log, fleet.agents().map(Agent::status).collect(), fleet.world().contacts().clone()))
 }
 
-fn samples(fleet: &Simulation) -> Vec<RobotSample> {
+fn samples(fleet: &Simulation, has_begun: bool) -> Vec<RobotSample> {
     let world = fleet.world();
     (world.bodies().zip(fleet.agents()).enumerate())
         .map(|(robot, (body, agent))| RobotSample {
             pose: world.is_present(robot).then_some(body.pose),
             speed: body.velocity.linear.norm(),
-            stop: match world.has_failed(robot) {
-                true if !world.is_present(robot) => None,
-                true => Some("failed, by 'sim.failures'".into()),
-                false => agent.stop().map(|cause| cause.to_string()),
-            },
+            stop: fleet.cause(robot).filter(|_| has_begun),
+            is_idle: !fleet.serves(robot),
+            is_at_rest: agent.state().is_at_rest(),
         })
         .collect()
 }
@@ -106,14 +121,11 @@ fn samples(fleet: &Simulation) -> Vec<RobotSample> {
 /// Names one robot for each cause of a stop at the end.
 fn warn_of_stops(setup: &Setup, fleet: &Simulation) {
     let mut causes: BTreeMap<String, Vec<&str>> = BTreeMap::new();
-    for (((name, _), sample), agent) in setup.robots.iter().zip(samples(fleet)).zip(fleet.agents())
-    {
-        if let Some(mut cause) = sample.stop {
-            if agent.state() == State::Stuck {
-                cause.extend(agent.status().warnings.first().map(|it| format!("; {it}")));
-            }
-            causes.entry(cause).or_default().push(name);
-        }
+    for (robot, (name, _)) in setup.recipe.robots.iter().enumerate() {
+        fleet
+            .cause(robot)
+            .into_iter()
+            .for_each(|cause| causes.entry(cause).or_default().push(name));
     }
     for (cause, names) in causes {
         let others =

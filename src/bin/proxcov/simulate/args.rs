@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 use proximal_coverage::internal::params::MAX_ROBOTS;
 
+use crate::replay::not_negative;
 use crate::{Common, Scene};
 
 /// With the lowest rate, this many periods still fit the agents' clock.
@@ -12,7 +13,7 @@ pub const MAX_STEPS: u64 = 1_000_000_000;
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("fleet").required(true)))]
-#[command(group(ArgGroup::new("length").required(true)))]
+#[command(group(ArgGroup::new("length")))]
 pub struct Args {
     #[command(flatten)]
     pub scene: Scene,
@@ -23,6 +24,13 @@ pub struct Args {
     #[arg(long, value_name = "N", group = "fleet")]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=MAX_ROBOTS as u64))]
     pub robots: Option<u64>,
+    /// Go on from a recording, with its fleet, floor and later events
+    #[arg(long, value_name = "BAG", group = "fleet", requires = "at")]
+    #[arg(conflicts_with_all = ["map", "keepout"])]
+    pub from: Option<PathBuf>,
+    /// The moment of that recording
+    #[arg(long, value_name = "SECONDS", requires = "from", value_parser = not_negative, allow_negative_numbers = true)]
+    pub at: Option<f64>,
     /// A Nav2 map of things that are there, but on no robot's floor plan
     #[arg(long, value_name = "MAP")]
     pub obstacles: Option<PathBuf>,
@@ -35,10 +43,11 @@ pub struct Args {
     /// A YAML list of what happens when: parameters, faults, orders, targets and robots that join
     #[arg(long, value_name = "FILE")]
     pub events: Option<PathBuf>,
-    /// Decides the starts of --robots, the noise and the losses
-    #[arg(long, default_value_t = 0)]
-    pub seed: u64,
-    /// The simulated time
+    /// Decides the starts of --robots, the noise and the losses [default: 0, or that of --from]
+    #[arg(long)]
+    pub seed: Option<u64>,
+    /// The simulated time [default with --from: to the end of the recording]
+    #[arg(required_unless_present_any = ["steps", "from"])]
     #[arg(long, value_name = "SECONDS", group = "length", allow_negative_numbers = true)]
     pub duration: Option<f64>,
     /// The number of control periods, or of proximal steps for ideal robots

@@ -1,10 +1,13 @@
 //! `--events`, with the targets that it names read ahead.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use proximal_coverage::internal::files::{Action, Cue, Mixture, Reader, check_events, read_events};
+use proximal_coverage::internal::files::{
+    Action, Cue, FileError, Mixture, Reader, check_events, read_events,
+};
 use proximal_coverage::{Params, Pose, Target};
 
 use crate::{Common, Failure, warn};
@@ -51,13 +54,18 @@ impl Events {
         robots: &[(String, Pose)],
         founders: usize,
         each: &[Arc<Params>],
-        duration: f64,
+        span: RangeInclusive<f64>,
     ) -> Result<(), Failure> {
         let all =
             robots.iter().zip(each).map(|((name, _), params)| (name.trim_matches('/'), &**params));
         let by_name = BTreeMap::from_iter(all.clone());
         check_events(&self.path, &self.cues, all.take(founders), |name| by_name[name])?;
-        if let Some(Cue { line, .. }) = self.cues.iter().find(|cue| cue.at > duration) {
+        if let Some(Cue { line, .. }) = self.cues.iter().find(|cue| cue.at < *span.start()) {
+            let problem =
+                format!("line {line}: this is before --at: give times on the recording's clock");
+            return Err(FileError::new(&self.path, problem).into());
+        }
+        if let Some(Cue { line, .. }) = self.cues.iter().find(|cue| cue.at > *span.end()) {
             warn(format!("{}: line {line}: the run ends before this happens", self.path.display()));
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! A run of ideal robots: points that all jump to their proximal points, once a period.
 
+use proximal_coverage::internal::replay::Recipe;
 use proximal_coverage::internal::report::{RobotSample, RunLog};
 use proximal_coverage::internal::sim::IdealFleet;
 use proximal_coverage::{Planner, Point, Pose, SensingModel};
@@ -7,8 +8,11 @@ use proximal_coverage::{Planner, Point, Pose, SensingModel};
 use super::{Args, Setup};
 use crate::{Failure, progress, warn};
 
+/// A point is at rest when its step is shorter than this many metres.
+const REST: f64 = 1e-3;
+
 pub fn run(args: &Args, setup: &Setup) -> Result<RunLog, Failure> {
-    let Setup { target, robots, params, each, steps, .. } = setup;
+    let Setup { recipe: Recipe { target, robots, each, .. }, params, steps, .. } = setup;
     if args.bag {
         let problem =
             "--bag needs agents: set 'drive.model' to differential, holonomic or ackermann";
@@ -24,6 +28,7 @@ pub fn run(args: &Args, setup: &Setup) -> Result<RunLog, Failure> {
         warn("ideal robots have no faults, so the 'sim.*' parameters are not used");
     }
     let (mut log, mut planner) = (setup.open_log(args)?, Planner::parallel());
+    log.target(0.0, target.clone());
     planner.set_floor_plan(target.floor_plan.clone());
     let mut points: Vec<Point> = robots.iter().map(|(_, pose)| pose.position).collect();
     let (mut before, mut fleet) =
@@ -43,7 +48,8 @@ pub fn run(args: &Args, setup: &Setup) -> Result<RunLog, Failure> {
         let sample = |index: usize| RobotSample {
             pose: Some(Pose { position: points[index], ..robots[index].1 }),
             speed: (points[index] - before[index]).norm() * params.rate,
-            stop: None,
+            is_at_rest: step > 0 && (points[index] - before[index]).norm() < REST,
+            ..RobotSample::default()
         };
         let samples: Vec<_> = (0..robots.len()).map(sample).collect();
         log.sample(seconds, &samples).map_err(Failure::failed)?;

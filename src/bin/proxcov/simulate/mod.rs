@@ -23,10 +23,10 @@ struct Output {
     summary: Summary,
     /// Each agent's state at the end. Ideal robots have none.
     states: Vec<String>,
-    /// How often a robot caused a contact. Ideal robots have no bodies.
-    contacts: u64,
     /// How often a robot and a person came to touch, whoever moved.
     touched_by_people: u64,
+    #[serde(flatten)]
+    origin: Option<serde_json::Value>,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
@@ -47,8 +47,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         return Err(Failure::failed(cause));
     }
     let states = statuses.iter().map(|status| status.state.to_string()).collect();
-    let (contacts, touched_by_people) = (contacts.total(), contacts.with_people);
-    let output = Output { summary, states, contacts, touched_by_people };
+    let output =
+        Output { summary, states, touched_by_people: contacts.with_people, origin: setup.origin };
     args.common.print(&output, || describe(&args, &output))
 }
 
@@ -60,6 +60,10 @@ fn describe(args: &Args, Output { summary, states, .. }: &Output) -> String {
         format!("objective         {first} -> {last}"),
     ];
     lines.extend(summary.min_separation.map(|least| format!("least separation  {least:.3} m")));
+    let rest =
+        summary.time_to_rest.map_or("not at the end".into(), |it| format!("after {it:.1} s"));
+    lines.push(format!("at rest           {rest}, with {:.1} m driven", summary.path_length));
+    lines.push(format!("contacts, stops   {}, {}", summary.contacts, summary.stops));
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
     states.iter().for_each(|state| *counts.entry(state).or_default() += 1);
     if !counts.is_empty() {

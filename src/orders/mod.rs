@@ -1,18 +1,21 @@
-//! Orders to start, stop and remove, and how they spread. Only `topic` does any I/O.
+//! Orders to start, stop and remove, and how they spread.
 
 mod ledger;
 mod member;
 mod operator;
 #[cfg(test)]
 mod tests;
-pub mod topic;
 
 use serde::{Deserialize, Serialize};
 
-use self::ledger::{Author, Ledger};
+pub use self::ledger::Author;
+use self::ledger::Ledger;
 pub use self::member::{Heard, Member, Stage};
 pub use self::operator::{Operator, Order};
 use crate::team::{PROTOCOL, Unreadable};
+
+/// The underscore hides it from `ros2 topic list`.
+pub const TOPIC: &str = "/coverage/_orders";
 
 /// What an agent or an operator's command tells all the others.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,14 +25,14 @@ pub struct Notice {
 }
 
 impl Notice {
-    fn encode(&self) -> String {
+    pub fn encode(&self) -> String {
         let mut json = serde_json::json!(self);
         json["version"] = PROTOCOL.into();
         json.to_string()
     }
 
     /// One of 0.2 has no version, and means the same.
-    fn decode(text: &str) -> Result<Self, Unreadable> {
+    pub fn decode(text: &str) -> Result<Self, Unreadable> {
         let json: serde_json::Value =
             serde_json::from_str(text).map_err(|_| Unreadable::Foreign)?;
         match json["version"].as_u64().map(|version| u32::try_from(version).unwrap_or(u32::MAX)) {

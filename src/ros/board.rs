@@ -6,13 +6,12 @@ use futures::{Stream, StreamExt};
 use r2r::std_msgs::msg::String as Text;
 use rand::TryRng;
 
-use super::{Author, Notice};
+use crate::orders::{self, Author, Notice};
 use crate::ros::failure::Failure;
 use crate::ros::node::{LATCHED, Name, Node, publish};
 use crate::team::Unreadable;
 
-/// The underscore hides it from `ros2 topic list`.
-pub const TOPIC: Name = Name { name: "/coverage/_orders", parameter: "target.topic" };
+pub const TOPIC: Name = Name { name: orders::TOPIC, parameter: "target.topic" };
 
 /// Every sender shares the subscription's queue, so it must hold a burst from a large fleet.
 const DEPTH: usize = 1000;
