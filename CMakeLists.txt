@@ -44,6 +44,7 @@ foreach(program coverage_agent coverage_fleet base_guard density_server density_
     swarm_sim proxcov)
   install(PROGRAMS "${bin_dir}/${program}" DESTINATION lib/${PROJECT_NAME})
 endforeach()
+install(PROGRAMS launch/docking_relay.py DESTINATION lib/${PROJECT_NAME} RENAME docking_relay)
 install(DIRECTORY config gazebo launch DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE
   PATTERN "*.pyc" EXCLUDE)

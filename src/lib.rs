@@ -35,9 +35,9 @@ mod stop;
 
 mod topic;
 
-mod params;
-
 mod density;
+
+mod params;
 
 mod floor;
 

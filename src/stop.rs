@@ -78,4 +78,6 @@ pub enum StopCause {
     Overridden,
     #[error("the base does not back up: if it never does, set 'drive.reverse' to false")]
     WillNotReverse,
+    #[error("docked")]
+    Docked,
 }

@@ -22,6 +22,8 @@ AGENT_PARAMETERS = {
     "pose.topic": "/{robot}/odom",
     "drive.model": "differential",
     "drive.stamped": False,
+    # These robots have none.
+    "battery.topic": "",
 }
 COLOURS = {"map": "0.55 0.58 0.62 1", "obstacles": "0.72 0.52 0.25 1"}
 SENSORS = """<plugin filename="gz-sim-sensors-system" name="gz::sim::systems::Sensors">

@@ -1,5 +1,7 @@
 """One agent on a physical robot."""
 
+import importlib.util
+
 from . import checks, fleet, nodes
 from .nodes import Arguments, Node
 from .package import BadArgument, Reader, absolute, with_examples
@@ -40,4 +42,6 @@ def plan(given: Arguments, reader: Reader) -> list[Node]:
     if given["map"]:
         reader.floor_plan(given["map"])
         servers.append(nodes.floor_plan_server(given, shared, namespace=name, essential=False))
+    if in_file["docks"] and importlib.util.find_spec("nav2_msgs"):
+        servers.append(Node("docking_relay", namespace=name, essential=False))
     return [agent, guard, *servers]

@@ -142,6 +142,12 @@ impl Agent {
         self.handle(now, Event::Scan(Arc::new(scan)))
     }
 
+    /// Takes in a report of this robot's battery. `charge` is from 0 to 1.
+    #[pyo3(signature = (now, charge, is_charging=false))]
+    fn receive_battery(&mut self, now: f64, charge: f64, is_charging: bool) -> PyResult<()> {
+        self.handle(now, Event::Battery { charge, is_charging })
+    }
+
     /// Takes in a teammate's `Tick.beacon`. Give it all that arrive: it picks those that it needs.
     fn receive_beacon(&mut self, now: f64, beacon: &[u8]) -> PyResult<()> {
         let beacon = Beacon::decode(beacon).map_err(|cause| {
@@ -223,7 +229,7 @@ pub struct Status {
     is_at_rest: bool,
     /// Why, if it is stopped or stuck.
     stop: Option<String>,
-    /// What it is to do: cover or standby.
+    /// What it is to do: cover, patrol, standby or dock.
     duty: String,
     /// The fleet's objective at the last plan. No robot knows it when `neighbors.range` is set.
     objective: Option<f64>,

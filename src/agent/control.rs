@@ -7,7 +7,7 @@ use super::{Beacon, Event, PlanRequest, StopCause, Time};
 use crate::density::{Point, Pose};
 use crate::estimate::{Context, DeadReckoning, Lidar, Link, Poses, Reading, bare};
 use crate::floor::Walls;
-use crate::goal::Planning;
+use crate::goal::{Docking, Mission, Outlook, Planning, Stage};
 use crate::motion::{Constraints, Heading, MotionModel, Twist, filter, follow};
 use crate::params::{DriveModel, Duty, Limits, Output, ParamError, Params};
 use crate::target::{Target, grid_frame};
@@ -42,6 +42,7 @@ pub struct Agent {
     pub(super) reckoning: DeadReckoning,
     pub(super) lidar: Lidar,
     pub(super) planning: Planning,
+    pub(super) docking: Docking,
     traffic: Traffic,
     /// Where the last thing was that kept the robot from its goal.
     pub(super) obstacle: Option<Point>,
@@ -80,6 +81,7 @@ impl Agent {
             reckoning: DeadReckoning::default(),
             lidar: Lidar::default(),
             planning: Planning::default(),
+            docking: Docking::default(),
             traffic: Traffic::default(),
             obstacle: None,
             clock: Time::MIN,
@@ -117,6 +119,10 @@ impl Agent {
                 self.reckoning.deviation = metres;
             }
             Event::PoseDeviation(_) => {}
+            Event::Battery { charge, is_charging } => {
+                self.docking.receive(now, charge, is_charging)
+            }
+            Event::HandedOver(is_so) => self.docking.is_handed_over = is_so,
             Event::Navigated(has_arrived) => self.planning.errand.hear(has_arrived),
             Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
                 let stamp = (!is_static).then_some(or_now(stamp));
@@ -209,7 +215,8 @@ impl Agent {
     ) -> Result<(), StopCause> {
         self.follow_poses(now, &model);
         self.team.update(now, &self.params);
-        let scene = self.estimate(now, &model)?;
+        let mission = self.choose_mission(now, elapsed).ok_or(StopCause::Docked)?;
+        let scene = self.estimate(now, &model, mission)?;
         let fitness = self.check(now, &scene);
         if let Some(doubt) = self.reckoning.evidence.doubt() {
             let probe = self.reckoning.evidence.probe();
@@ -219,7 +226,7 @@ impl Agent {
             return Err(doubt.clone());
         }
         fitness?;
-        tick.request = self.plan(now, &scene);
+        tick.request = self.plan(now, &scene, mission);
         if let Some(failure) = self.planning.failure() {
             return Err(StopCause::PlanFailed(failure.to_string()));
         }
@@ -234,8 +241,39 @@ impl Agent {
         }
         let heading = self.take_turns(now, elapsed, &scene);
         let constraints = scene.constraints(model);
-        tick.command = filter(&constraints, follower(&constraints, heading));
+        let turn =
+            self.docking.turn(Some(scene.state.pose), &self.params).filter(|_| heading.is_none());
+        tick.command =
+            filter(&constraints, turn.unwrap_or_else(|| follower(&constraints, heading)));
         Ok(())
+    }
+
+    /// Whether to work, charge or wait. `None` in a dock.
+    fn choose_mission(&mut self, now: Time, elapsed: f64) -> Option<Mission> {
+        let params = &*self.params;
+        self.docking.update(&Outlook {
+            now,
+            elapsed,
+            name: &self.name,
+            pose: self.reckoning.pose(),
+            state: self.state(),
+            distances: self.planning.distances_to_docks(),
+            team: &if params.docks.is_empty() { Vec::new() } else { self.team.tasks(now, params) },
+            params,
+        });
+        let mission = self.docking.mission(params)?;
+        self.planning.assign(mission);
+        Some(mission)
+    }
+
+    /// What a docking server should do, if anything: go into this dock, or with `None` leave it.
+    pub(crate) fn handover(&self) -> Option<Option<usize>> {
+        match self.docking.stage {
+            _ if !self.is_enabled || self.params.duty == Duty::Standby => None,
+            Stage::Docked(dock) => Some(Some(dock)),
+            Stage::Leaving(_) => Some(None),
+            _ => None,
+        }
     }
 
     /// How the traffic lets the robot drive towards its goal, or has it make way.
@@ -275,7 +313,10 @@ impl Agent {
         if let Some(fix) = self.poses.update(now, frame_of(target), params, sight) {
             self.reckoning.correct(fix, params);
         }
-        if !self.is_enabled || params.duty == Duty::Standby || params.output == Output::Goal {
+        let is_idle = !self.is_enabled
+            || params.duty == Duty::Standby
+            || self.halt == Some(StopCause::Docked);
+        if is_idle || params.output == Output::Goal {
             // Others drive or carry it, so its commands say nothing of its poses.
             self.reckoning.evidence = Default::default();
         }
@@ -285,7 +326,12 @@ impl Agent {
     }
 
     /// What the robot has around it, unless it has no usable pose.
-    fn estimate(&mut self, now: Time, model: &MotionModel) -> Result<Scene, StopCause> {
+    fn estimate(
+        &mut self,
+        now: Time,
+        model: &MotionModel,
+        mission: Mission,
+    ) -> Result<Scene, StopCause> {
         let params = &*self.params;
         let target = self.target.as_ref().ok_or(StopCause::NoTarget)?;
         self.poses.check(now, params)?;
@@ -297,7 +343,11 @@ impl Agent {
             params,
         };
         self.lidar.update(now, |frame| self.poses.mount(frame), &context);
-        let wrecks = self.team.wrecks(now, params);
+        let mut wrecks = self.team.wrecks(now, params);
+        // A robot that rested on another's dock would block it.
+        if !matches!(mission, Mission::Dock(_)) {
+            wrecks.extend(params.dock_poses().map(|dock| (dock.position, params.spacing() / 2.0)));
+        }
         Scene::new(target.clone(), &self.lidar, wrecks, &context, model).ok_or(StopCause::NoPose)
     }
 
@@ -309,7 +359,8 @@ impl Agent {
     /// Whether the robot has a share of the target. It keeps that through a short stop.
     pub(crate) fn serves(&self, now: Time) -> bool {
         let idle = between(self.served.unwrap_or(now), now);
-        self.params.duty != Duty::Standby && idle <= self.team.patience(&self.params)
+        matches!(self.docking.duty(&self.params), Duty::Cover | Duty::Patrol)
+            && idle <= self.team.patience(&self.params)
     }
 
     fn announce(&mut self, now: Time, is_driven: bool) -> Arc<Beacon> {
@@ -327,7 +378,8 @@ impl Agent {
             uncertainty: evidence.uncertainty() + self.reckoning.vagueness(params),
             doubt: evidence.doubt().map(|_| evidence.error()),
             serves: self.serves(now),
-            drives: is_driven || (is_able && !self.planning.rests()),
+            task: self.docking.task,
+            drives: is_driven || self.docking.is_handed_over || (is_able && !self.planning.rests()),
             passing: self.lidar.passing(&self.reckoning, params),
             passage: self.traffic.passage.clone(),
         };
@@ -352,9 +404,9 @@ impl Agent {
     }
 
     /// Asks for the next step if it is due.
-    fn plan(&mut self, now: Time, scene: &Scene) -> Option<PlanRequest> {
+    fn plan(&mut self, now: Time, scene: &Scene, mission: Mission) -> Option<PlanRequest> {
         let (params, noise) = (&self.params, self.reckoning.noise());
-        if self.team.is_rejoining(params) {
+        if matches!(mission, Mission::Cover | Mission::Patrol) && self.team.is_rejoining(params) {
             return None;
         }
         let sharers = self.team.sharers(now, scene.state.pose.position, noise, params);
@@ -402,6 +454,7 @@ impl Agent {
 
     fn retune(&mut self, mut params: Params) {
         params.drive_model = self.params.drive_model;
+        params.docks.clone_from(&self.params.docks);
         params.neighbors_range = self.params.neighbors_range;
         (params.output, params.scan_topic) = (self.params.output, self.params.scan_topic.clone());
         if params != *self.params && params.check().is_ok() {

@@ -29,6 +29,15 @@ pub enum Event {
     PoseDeviation(f64),
     /// With `output: goal`, whether the navigator reached the last goal or gave it up.
     Navigated(bool),
+    /// A report of this robot's battery.
+    Battery {
+        /// From 0 to 1, or in percent. NaN if it is not known.
+        charge: f64,
+        /// Whether it is being charged.
+        is_charging: bool,
+    },
+    /// Whether a docking server drives the base, or has left it in a dock.
+    HandedOver(bool),
     /// One link of a tf tree.
     Transform {
         /// The robot in whose namespace it was published, or `None` for the shared tree.

@@ -29,6 +29,10 @@ pub struct Status {
     pub missing: Vec<(String, StopCause)>,
     /// What it is to do.
     pub duty: Duty,
+    /// Its battery's charge from 0 to 1, if it has one.
+    pub charge: Option<f64>,
+    /// On a patrol, the viewpoints ahead.
+    pub tour: Vec<Point>,
     /// Its share of the target, from 0 to 1.
     pub share: f64,
     /// Lines for users on what is in the way, and on clocks, transforms and parameters that are amiss.
@@ -57,7 +61,7 @@ impl Agent {
         let (stop, now, params) = (self.stop()?, self.clock, &*self.params);
         let reason = match stop {
             StopCause::Stuck => self.lidar.blindness().or_else(|| self.obstruction()),
-            StopCause::Disabled | StopCause::Standby => None,
+            StopCause::Disabled | StopCause::Standby | StopCause::Docked => None,
             _ => self.poses.hints(now, params).next().or_else(|| self.team.warning(now, params)),
         };
         Some(reason.map_or_else(|| stop.to_string(), |reason| format!("{stop}; {reason}")))
@@ -69,8 +73,20 @@ impl Agent {
             state: self.state(),
             cause: self.cause(),
             goal: frame.zip(plan.map(|plan| plan.next)),
-            objective: plan.filter(|_| !self.params.is_local()).map(|plan| plan.objective),
+            objective: self
+                .planning
+                .descent()
+                .filter(|_| !self.params.is_local())
+                .map(|plan| plan.objective),
         }
+    }
+
+    pub(crate) fn duty(&self) -> Duty {
+        self.docking.duty(&self.params)
+    }
+
+    pub(crate) fn charge(&self) -> Option<f64> {
+        self.docking.charge(&self.params)
     }
 
     /// The nearest things that its lidar sees.
@@ -140,17 +156,24 @@ impl Agent {
             state: self.state(),
             stop: self.stop(),
             pose: self.reckoning.pose(),
-            objective: plan.filter(|_| !params.is_local()).map(|plan| plan.objective),
+            objective: self
+                .planning
+                .descent()
+                .filter(|_| !params.is_local())
+                .map(|plan| plan.objective),
             mass_error: plan.map(|plan| plan.mass_error),
             unreachable: plan.map_or(0.0, |plan| plan.unreachable),
             teammates: self.team.teammates(now, params),
-            duty: params.duty,
+            duty: self.duty(),
+            charge: self.docking.charge(params),
+            tour: self.planning.tour(),
             share: self.team.share(now, params),
             missing,
             warnings: (blindness.into_iter().chain(self.obstruction()))
                 .chain(self.poses.hints(now, params))
                 .chain(self.team.warning(now, params))
                 .chain(self.planning.warning())
+                .chain(self.docking.warnings(now, 1 + self.team.tasks(now, params).len(), params))
                 .collect(),
             is_regrouping: self.planning.is_regrouping(),
             goal: plan.map(|plan| plan.next),

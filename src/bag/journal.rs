@@ -73,6 +73,8 @@ pub(super) enum Entry {
     },
     PoseDeviation(Real),
     Navigated(bool),
+    Battery(Real, bool),
+    HandedOver(bool),
     /// The next scan on [`SCAN_TOPIC`], which holds it to the last bit.
     Scan,
     Beacon(Json),
@@ -102,6 +104,8 @@ impl Entry {
             }
             Event::PoseDeviation(metres) => Self::PoseDeviation(Real(metres)),
             Event::Navigated(has_arrived) => Self::Navigated(has_arrived),
+            Event::Battery { charge, is_charging } => Self::Battery(Real(charge), is_charging),
+            Event::HandedOver(is_so) => Self::HandedOver(is_so),
             Event::Scan(_) => Self::Scan,
             Event::Beacon(beacon) => Self::Beacon(Json::Current(beacon.encode())),
             Event::Target(target) => match Placement::of_all(&target) {
@@ -128,6 +132,8 @@ impl Entry {
             }
             Self::PoseDeviation(metres) => Event::PoseDeviation(metres.0),
             Self::Navigated(has_arrived) => Event::Navigated(has_arrived),
+            Self::Battery(charge, is_charging) => Event::Battery { charge: charge.0, is_charging },
+            Self::HandedOver(is_so) => Event::HandedOver(is_so),
             Self::Beacon(json) => {
                 Event::Beacon(Arc::new(json.decode().map_err(|it| Problem(it.to_string()))?))
             }

@@ -31,9 +31,10 @@ pub fn is_agent_parameter(name: &str) -> bool {
 
 /// Whether the robots of a simulation may differ in this parameter.
 pub fn is_body_parameter(name: &str) -> bool {
-    ["capacity", "duty", "rate", "pose.timeout"].contains(&name)
+    ["capacity", "duty", "rate", "pose.timeout", "view.range"].contains(&name)
         || name.starts_with("safety.")
         || name.starts_with("drive.")
+        || name.starts_with("battery.")
 }
 
 /// The defaults, changed by `values` in order. A misspelt name is refused.

@@ -112,6 +112,13 @@ impl FloorPlan {
         if rest < reach - leapt { leapt + rest } else { reach }
     }
 
+    /// Whether the straight line between two points meets no wall.
+    pub(crate) fn is_clear(&self, from: Point, to: Point) -> bool {
+        let (way, length) = (to - from, (to - from).norm());
+        length == 0.0
+            || self.cast(from, way / length, length, |cell| !cell.is_some_and(is_free)) >= length
+    }
+
     /// The distance from `point` to the nearest wall, or `reach` if that is less. Zero in a wall.
     pub fn distance_to_wall(&self, point: Point, reach: f64) -> f64 {
         if self.is_wall(point) {

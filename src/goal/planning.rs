@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::drift::Drift;
 use super::errand::Errand;
-use super::request::{PlanRequest, PlanResult, Step};
+use super::request::{Mission, PlanRequest, PlanResult, Step};
 use super::route::{Clutter, Terrain};
 use super::state::{Progress, Situation, State};
 use crate::coverage::{Advice, Hindsight, Occasion, Plan, SolveError};
@@ -41,6 +41,7 @@ enum Change {
 pub struct Planning {
     asked_at: Option<Time>,
     asked_for: Sharers,
+    mission: Mission,
     /// Since the last request, and for one that is outstanding, before it.
     change: Change,
     outstanding: Option<Change>,
@@ -64,6 +65,28 @@ impl Planning {
 
     pub fn retune(&mut self) {
         self.change = Change::Problem;
+    }
+
+    pub fn assign(&mut self, mission: Mission) {
+        if std::mem::replace(&mut self.mission, mission) != mission {
+            self.change = Change::Problem;
+        }
+    }
+
+    /// The plan, if it is a step on the fleet's objective.
+    pub fn descent(&self) -> Option<&Plan> {
+        self.step().filter(|step| step.mission == Mission::Cover).map(|step| &step.plan)
+    }
+
+    /// The viewpoints ahead, on a patrol.
+    pub fn tour(&self) -> Vec<Point> {
+        let tour =
+            self.step().filter(|it| it.mission == Mission::Patrol).and_then(|it| it.tour.as_ref());
+        tour.iter().flat_map(|it| it.way()).collect()
+    }
+
+    pub fn distances_to_docks(&self) -> &[f64] {
+        self.step().map_or(&[], |step| &step.docks)
     }
 
     /// Notes new walls.
@@ -99,7 +122,9 @@ impl Planning {
     /// Whether the next plan may differ from the last, though nothing has moved.
     fn is_provisional(&self) -> bool {
         self.change.max(self.outstanding.unwrap_or_default()) > Change::Walls
-            || self.step().is_none_or(|step| step.advice != Advice::Descend)
+            || self.step().is_none_or(|step| {
+                step.advice != Advice::Descend || step.mission == Mission::Patrol
+            })
     }
 
     /// Whether the robot has no reason to drive.
@@ -137,7 +162,8 @@ impl Planning {
         params: &Params,
     ) -> Option<Occasion> {
         let Sharers { numbers, capacities, positions, .. } = &self.asked_for;
-        if sharers.numbers != *numbers || sharers.capacities != *capacities {
+        let shares = matches!(self.mission, Mission::Cover | Mission::Patrol);
+        if shares && (sharers.numbers != *numbers || sharers.capacities != *capacities) {
             self.change = Change::Problem;
         }
         let is_new_problem = matches!(self.change, Change::Walls | Change::Problem);
@@ -183,6 +209,8 @@ impl Planning {
         sharers: Sharers,
         occasion: Occasion,
     ) -> PlanRequest {
+        let is_blocked = self.change < Change::Problem
+            && (self.rests() || self.state() == State::Stuck || self.errand.missed().is_some());
         if self.change == Change::Problem {
             self.progress = Progress::default();
         }
@@ -199,7 +227,19 @@ impl Planning {
             is_under_way: plan.is_under_way,
         });
         let last = last.unwrap_or_default();
-        PlanRequest { terrain, params: params.clone(), sharers, occasion, drift, last }
+        let (mission, tour) = (self.mission, self.step().and_then(|step| step.tour.clone()));
+        PlanRequest {
+            terrain,
+            params: params.clone(),
+            sharers,
+            occasion,
+            drift,
+            last,
+            mission,
+            now,
+            tour,
+            is_blocked,
+        }
     }
 
     /// Moves the goal on with the target, for as long as that moves.
@@ -246,7 +286,13 @@ impl Planning {
         if let (Ok(new), Some(old)) = (&mut answer, self.step()) {
             new.keep_destination_of(old);
         }
-        if let Ok(Step { plan, advice, .. }) = &answer {
+        if let Ok(Step { plan, mission, .. }) = &answer
+            && *mission != Mission::Cover
+        {
+            if self.plan().is_none_or(|old| old.place != plan.place) {
+                self.progress = Progress::default();
+            }
+        } else if let Ok(Step { plan, advice, .. }) = &answer {
             if self.is_regrouping() != advice.remaining().is_some() {
                 self.progress = Progress::default();
             }

@@ -83,6 +83,35 @@ impl Terrain {
         Goal { short_by: (1.0 - share) * goal.distance(from), ..goal }
     }
 
+    pub fn distances_to_docks(&self, params: &Params, from: Point) -> Vec<f64> {
+        // From the docks, whose paths are then found only once.
+        let distance = |dock: Point| match self.planned(params) {
+            Some(ways) => ways.leg(dock, from).map_or(f64::INFINITY, |leg| leg.length(dock)),
+            None => (dock - from).norm(),
+        };
+        params.dock_poses().map(|dock| distance(dock.position)).collect()
+    }
+
+    /// The nearest place where a robot can be passed on all sides, or else the roomiest.
+    pub fn lay_by(&self, params: &Params, from: Point) -> Point {
+        let Some((walls, ways)) = self.target.floor_plan.as_ref().zip(self.planned(params)) else {
+            return from;
+        };
+        let (wanted, area) = (2.0 * params.spacing(), ways.enter(from).map(|it| ways.node(it.1).1));
+        let room = |at: Point| {
+            let others =
+                self.clutter.wrecks.iter().map(|(centre, radius)| (at - centre).norm() - radius);
+            others.fold(walls.distance_to_wall(at, wanted), f64::min)
+        };
+        let nodes = (0..ways.node_count()).map(|it| ways.node(it)).filter(|it| Some(it.1) == area);
+        let mut places = Vec::from_iter(nodes.map(|it| it.0).chain([from]));
+        places.sort_by(|a, b| (a - from).norm().total_cmp(&(b - from).norm()));
+        let roomy = places.iter().find(|&&at| room(at) >= wanted);
+        *roomy
+            .or_else(|| places.iter().max_by(|a, b| room(**a).total_cmp(&room(**b))))
+            .unwrap_or(&from)
+    }
+
     /// The centre of the first piece of clutter on a route.
     fn obstacle(&self, goal: &Goal, from: Point, clearance: f64) -> Option<Point> {
         let (discs, mut way) = (self.clutter.discs(), Way(vec![from]));

@@ -1,5 +1,6 @@
 //! The one table of parameters: names, defaults, limits and descriptions.
 
+mod docks;
 mod limits;
 mod outage;
 mod range;
@@ -9,6 +10,7 @@ mod table;
 mod tests;
 mod value;
 
+pub use docks::dock_shortage;
 pub use limits::Limits;
 pub use outage::{FAULTS, Fault, Outage};
 pub use table::{DriveModel, Duty, Idle, MAX_ROBOTS, Objective, Output, Params, PoseType, Scheme};
@@ -78,6 +80,7 @@ impl Params {
             let problem = "must have three numbers, x, y and yaw, or none to take them from tf";
             return Err(ParamError::new("scan.pose", problem));
         }
+        self.check_docks()?;
         self.check_range()?;
         self.check_sensing()?;
         self.outages().map(drop)
@@ -127,6 +130,10 @@ impl Params {
                 "parameter 'proximal.step' is {step}, but the scheme '{scheme}' is proven to \
                  descend only below 2/3: lower it, or use the scheme 'frozen'"
             ));
+        }
+        if self.sim_battery_life > 0.0 {
+            let share = self.sim_charge_time / (self.sim_charge_time + self.sim_battery_life);
+            warnings.extend(dock_shortage(self.robots.len(), share, self));
         }
         if self.sim_delay > self.pose_timeout {
             warnings.push(format!(

@@ -129,6 +129,10 @@ choice! {
         Cover = "cover",
         /// Stand, and leave its share to the others.
         Standby = "standby",
+        /// Tour its share, so that no place goes unseen for long.
+        Patrol = "patrol",
+        /// Go to a dock, and stay there.
+        Dock = "dock",
     }
 }
 
@@ -198,8 +202,10 @@ parameters! {
     "rate" LIVE rate: f64 = 10.0, 0.5 to 1000;
     /// Whether to drive before `/coverage/enable` says so.
     "autostart" FIXED autostart: bool = true;
-    /// `cover`, or `standby` to stand and leave this robot's share to the others.
+    /// `cover`; `patrol`; `standby`, to stand and leave this robot's share to the others; or `dock`.
     "duty" LIVE duty: Duty = Duty::Cover;
+    /// How far in metres a robot sees, in line of sight. A longer range makes a patrol's swath wider, and its tour shorter.
+    "view.range" LIVE view_range: f64 = 2.0, 0.05 to 1e6;
     /// What the fleet minimises: `kernel`, `balanced` or `lloyd`.
     "objective" LIVE objective: Objective = Objective::Kernel;
     /// This robot's share of the target, relative to its teammates'.
@@ -276,6 +282,14 @@ parameters! {
     "safety.obstacle_speed" LIVE safety_obstacle_speed: f64 = 0.0, 0 to 100;
     /// How far in metres a robot hears others; 0 means everywhere.
     "neighbors.range" FIXED neighbors_range: f64 = 0.0, 0 to 1e9;
+    /// The topic of the robot's `BatteryState`, such as `battery_state`; empty means none.
+    "battery.topic" FIXED battery_topic: String = String::new();
+    /// The charge to reach a dock with. A larger one outlasts more delays, and shortens each stint.
+    "battery.reserve" LIVE battery_reserve: f64 = 0.15, 0 to 1;
+    /// The charge to leave a dock at. A larger one gives longer stints, but the last tenth often charges slowly.
+    "battery.resume" LIVE battery_resume: f64 = 0.9, 0 to 1;
+    /// x, y and yaw of each dock's approach pose, in the same order for every robot.
+    "docks" FIXED docks: Vec<f64> = Vec::new();
     /// `patch` or `point`: the target is learned from measurements. With `none` it is given.
     "sensing.model" FIXED sensing_model: SensingModel = SensingModel::None;
     /// Each robot's topic of measurements; `{robot}` stands for its name.
@@ -316,6 +330,10 @@ parameters! {
     "sim.bias" FIXED sim_bias: f64 = 0.0, 0 to 10;
     /// The most that a simulated wheel slips, as a share of its speed.
     "sim.slip" FIXED sim_slip: f64 = 0.03, 0 to 1;
+    /// The seconds in which a simulated battery runs flat on duty; 0 means that there is none.
+    "sim.battery_life" FIXED sim_battery_life: f64 = 0.0, 0 to 1e9;
+    /// The seconds in which it charges from flat to full.
+    "sim.charge_time" FIXED sim_charge_time: f64 = 1800.0, 0.001 to 1e9;
     /// Simulated robots that halt and fall silent: `name@from` or `name@from-until`, in seconds. `:fault` names another fault.
     "sim.failures" FIXED sim_failures: Vec<String> = Vec::new();
 }

@@ -15,6 +15,7 @@ use crate::bag::{Step, VERSION};
 use crate::coverage::Planner;
 use crate::files::FileError;
 use crate::motion::Twist;
+use crate::params::Duty;
 use crate::report::RobotSample;
 
 struct Member {
@@ -47,9 +48,11 @@ impl Member {
         let sample = RobotSample {
             pose: agent.pose_of(&self.name),
             speed: pair.recorded.unwrap_or(pair.replayed).linear.norm(),
-            stop: agent.cause(),
+            stop: agent.cause().filter(|_| agent.stop() != Some(StopCause::Docked)),
             is_idle: has_ended || !agent.serves(clock),
             is_at_rest: agent.state().is_at_rest(),
+            charge: agent.charge(),
+            patrols: agent.duty() == Duty::Patrol,
         };
         Some(Robot { sample, agent: Some((agent, pair)) })
     }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use serde_json::json;
 
+use super::idleness::Idleness;
+use super::picture::Picture;
 use super::playback::{MAX_ROBOTS, Playback};
 use super::separation::Troughs;
 use super::surroundings::Surroundings;
@@ -22,6 +24,9 @@ const OBJECTIVE: &str = "objective.csv";
 const SUMMARY: &str = "summary.json";
 
 const MAX_OBJECTIVES: usize = 2000;
+const MAX_SHIFTS: usize = 500;
+const MAX_BATTERIES: usize = 30;
+const IDLENESS_SIDE: usize = 256;
 
 /// The newest sample.
 struct Moment {
@@ -45,6 +50,10 @@ pub struct RunLog {
     /// Each robot's, if they differ.
     radii: Vec<f64>,
     speed_limits: Vec<f64>,
+    view_ranges: Vec<f64>,
+    idleness: Option<Idleness>,
+    /// The time, how many robots serve, and the charges of the first few.
+    shifts: Thinned<(f64, usize, Vec<Option<f32>>)>,
     capacities: Vec<f64>,
     objectives: Thinned<[f64; 2]>,
     separations: Troughs,
@@ -81,6 +90,9 @@ impl RunLog {
             surroundings: Surroundings::default(),
             radii: Vec::new(),
             speed_limits: Vec::new(),
+            view_ranges: Vec::new(),
+            idleness: None,
+            shifts: Thinned::new(MAX_SHIFTS, usize::MAX),
             capacities: Vec::new(),
             objectives: Thinned::new(MAX_OBJECTIVES, usize::MAX),
             separations: Troughs::default(),
@@ -111,6 +123,7 @@ impl RunLog {
         if old.and_then(Target::keepout) != target.keepout() {
             self.surroundings.set_keepout(target.keepout());
         }
+        self.idleness.iter_mut().for_each(|it| it.retarget(time, &target, &self.params));
         self.planner.set_floor_plan(target.floor_plan.clone());
         (self.target, self.scored) = (Some(target), None);
     }
@@ -124,6 +137,7 @@ impl RunLog {
         };
         (self.radii, self.speed_limits) =
             (own(|it| it.safety_radius), own(|it| it.drive_max_speed));
+        self.view_ranges = each.iter().map(|it| it.view_range).collect();
         self.capacities = each.iter().map(|it| it.capacity).collect();
     }
 
@@ -156,6 +170,22 @@ impl RunLog {
         self.playback.sample(index, time, robots);
 
         self.summary.follow(robots);
+        if let Some(target) = &self.target
+            && (self.idleness.is_some() || robots.iter().any(|it| it.patrols))
+        {
+            let idleness =
+                self.idleness.get_or_insert_with(|| Idleness::new(time, target, &self.params));
+            idleness.look(time, target, robots, &self.view_ranges, &self.params);
+        }
+        if self.summary.least_charge.is_some() && self.shifts.wants(index) {
+            let charges =
+                robots.iter().take(MAX_BATTERIES).map(|it| Some((it.charge? * 1e3).round() as f32));
+            self.shifts.offer(
+                index,
+                0,
+                (time, robots.iter().filter(|it| !it.is_idle).count(), charges.collect()),
+            );
+        }
 
         let placed = || robots.iter().filter_map(|it| Some(it.known_pose()?.position));
         if placed().nth(1).is_some() {
@@ -202,6 +232,9 @@ impl RunLog {
 
         let mut summary = self.summary;
         summary.min_separation = self.separations.least();
+        let end = self.start.unwrap_or_default() + summary.duration;
+        summary.idleness = self.idleness.as_ref().map(|it| it.mean(end));
+        let idleness = self.idleness.and_then(|it| it.map(end));
         summary.stops = self.playback.stops.interruptions();
         summary.warnings.extend(self.failures.map(|(count, time, error)| {
             format!("the objective is missing at {count} samples, first at {time} s: {error}")
@@ -228,11 +261,15 @@ impl RunLog {
             "timeToRest": summary.time_to_rest,
             "pathLength": summary.path_length,
             "speedLimits": self.speed_limits,
+            "idleness": idleness.map(|(map, most)| json!({"mean": summary.idleness, "most": most, "picture": Picture::of_density(0.0, &map, IDLENESS_SIDE)})),
+            "leastCharge": summary.least_charge,
+            "shifts": Vec::from_iter(self.shifts.iter()),
+            "docks": Vec::from_iter(self.params.dock_poses().map(|it| [it.position.x, it.position.y])),
             "replay": replay,
             "warnings": summary.warnings,
             "radius": self.params.safety_radius,
             "radii": self.radii,
-            "surroundings": self.surroundings.data(self.start.unwrap_or_default() + summary.duration),
+            "surroundings": self.surroundings.data(end),
             "jumps": self.params.drive_model == DriveModel::Ideal,
             "speedLimit": self.params.drive_max_speed,
             "settings": Vec::from_iter(settings),

@@ -2,6 +2,7 @@
 
 mod draft;
 mod flow;
+mod idleness;
 mod log;
 mod outline;
 mod page;
@@ -43,6 +44,8 @@ pub struct RobotSample {
     /// Whether it has no share of the target, as when it is dead or on standby.
     pub is_idle: bool,
     pub is_at_rest: bool,
+    pub charge: Option<f64>,
+    pub patrols: bool,
 }
 
 impl RobotSample {

@@ -15,6 +15,7 @@ pub const RUN: Page = Page {
         include_str!("page/fleet.js"),
         include_str!("page/events.js"),
         include_str!("page/replay.js"),
+        include_str!("page/shift.js"),
         include_str!("page/surroundings.js"),
         include_str!("page/run.js"),
     ],

@@ -38,6 +38,10 @@ pub struct Summary {
     pub time_to_rest: Option<f64>,
     /// The metres that all robots drove together.
     pub path_length: f64,
+    /// On a patrol, the mean seconds since a place was last seen, over the run and the target.
+    pub idleness: Option<f64>,
+    /// The least of any battery, from 0 to 1.
+    pub least_charge: Option<f64>,
     pub names: Vec<String>,
     /// At the last sample, in the order of `names`.
     pub positions: Vec<Option<[f64; 2]>>,
@@ -52,6 +56,7 @@ impl Summary {
             if let Some(([x, y], [a, b])) = std::mem::replace(last, now).zip(now) {
                 self.path_length += (x - a).hypot(y - b);
             }
+            self.least_charge = self.least_charge.into_iter().chain(robot.charge).reduce(f64::min);
             self.max_speed = self.max_speed.max(robot.known_speed());
         }
         let mut serving = robots.iter().filter(|it| !it.is_idle).peekable();

@@ -8,7 +8,7 @@ use r2r::geometry_msgs::msg::{Twist as TwistMessage, TwistStamped};
 
 use crate::agent::Time;
 use crate::motion::Twist;
-use crate::params::{Idle, Params};
+use crate::params::Params;
 use crate::ros::clock::system_time;
 use crate::ros::failure::{Failure, exit_on_panic};
 use crate::ros::messages::{header, to_twist};
@@ -143,10 +143,10 @@ impl Base {
         Ok(Self { link, started: Instant::now(), zeros_owed: 0 })
     }
 
-    /// Sends one period's command, unless `drive.idle` says to leave the base to others.
-    pub fn send(&mut self, now: Time, command: Twist, is_enabled: bool, params: &Params) {
+    /// Sends one period's command, unless the base stands and `may_be_silent` leaves it to others.
+    pub fn send(&mut self, now: Time, command: Twist, may_be_silent: bool, params: &Params) {
         self.link.sim_time.iter().for_each(|time| time.store(now, SeqCst));
-        let is_idle = !is_enabled && params.drive_idle == Idle::Silent && self.zeros_owed == 0;
+        let is_idle = may_be_silent && self.zeros_owed == 0;
         self.zeros_owed = match command.is_zero() {
             true => self.zeros_owed.saturating_sub(1),
             false => periods_to_stand(params),

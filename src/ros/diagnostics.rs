@@ -31,8 +31,8 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
     use StopCause::{AwaitingTeammate, Disabled, NoPose, NoTarget, NoTransform, Standby, Stuck};
     let level = match &status.stop {
         _ if around.waiting_for.is_some() => WARN,
-        None | Some(Disabled | Standby) if warnings.is_empty() => OK,
-        None | Some(Disabled | Standby | Stuck | StopCause::Removed) => WARN,
+        None | Some(Disabled | Standby | StopCause::Docked) if warnings.is_empty() => OK,
+        None | Some(Disabled | Standby | Stuck | StopCause::Removed | StopCause::Docked) => WARN,
         Some(NoTarget | NoPose | NoTransform(_) | AwaitingTeammate(_)) => WARN,
         Some(StopCause::NoScan | StopCause::NoScanMount(_)) => WARN,
         Some(StopCause::Listening | StopCause::SilentTeammate(_) | StopCause::OutOfTouch(_)) => {
@@ -56,6 +56,7 @@ pub fn describe(robot: &str, status: &Status, around: Circumstances) -> Diagnost
         ("solve_time", number(around.solve_seconds)),
         ("live_teammates", status.teammates.to_string()),
         ("duty", status.duty.to_string()),
+        ("charge", number(status.charge)),
         ("share", number(Some(status.share))),
     ];
     DiagnosticStatus {
@@ -93,6 +94,7 @@ pub struct Account {
     pub stop: Option<String>,
     pub duty: String,
     pub share: Option<f64>,
+    pub charge: Option<f64>,
 }
 
 /// The robot and its account, if the entry is an agent's.
@@ -105,6 +107,7 @@ pub fn read(entry: &DiagnosticStatus) -> Option<(&str, Account)> {
             || [State::Settled, State::Crowded].iter().any(|rest| rest.to_string() == *state),
         stop: value("stop_cause").filter(|cause| !cause.is_empty()).cloned(),
         duty,
+        charge: value("charge").and_then(|charge| charge.parse().ok()),
         share: value("share").and_then(|share| share.parse().ok()),
     };
     Some((entry.name.strip_prefix(PREFIX)?, account))

@@ -7,6 +7,7 @@ mod logging;
 mod agent;
 mod arguments;
 mod base;
+mod batteries;
 mod board;
 mod clock;
 mod density_server;

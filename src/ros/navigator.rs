@@ -148,7 +148,9 @@ impl Navigator {
         };
         let goal = Some((header.frame_id.clone(), pose));
         let patience = PATIENCE * 2_u32.pow(self.repeats.min(DOUBLINGS));
-        let is_due = self.goal != goal || (self.told_at.elapsed() >= patience && self.has_failed());
+        let is_due = self.goal != goal
+            || (self.told_at.elapsed() >= patience
+                && (self.has_failed() || (is_stuck && self.is_busy())));
         if is_due && self.is_heard() && !self.link.is_ending.load(SeqCst) {
             self.link.is_engaged.store(true, SeqCst);
             publish(&self.poses, &PoseStamped { header, pose: to_pose(pose) });

@@ -1,5 +1,6 @@
 //! Simulated robots: their bodies, their faulty poses, and a fleet of real agents driving them.
 
+mod battery;
 mod body;
 mod challenge;
 mod churn;
@@ -22,6 +23,7 @@ mod tests;
 mod trial;
 mod world;
 
+pub use battery::Battery;
 pub use body::{Body, Interference};
 pub use challenge::Challenge;
 pub use churn::{Churn, Recovery};

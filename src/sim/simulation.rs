@@ -8,12 +8,14 @@ use super::learning::Learning;
 use super::localiser::BASE;
 use super::radio::Radio;
 use super::{Measurement, World};
-use crate::agent::{Agent, Event, PlanRequest, PlanResult, Time, nanoseconds, seconds};
+use crate::agent::{Agent, Event, PlanRequest, PlanResult, StopCause, Time, nanoseconds, seconds};
 use crate::coverage::Planner;
 use crate::density::{Point, Pose};
 use crate::motion::Twist;
-use crate::params::{ParamError, Params, PoseType};
+use crate::params::{Duty, ParamError, Params, PoseType};
 use crate::target::Target;
+
+const SECOND: Time = 1_000_000_000;
 
 /// Is shown everything that the agents are, in order. `()` looks away.
 pub trait Observer {
@@ -146,10 +148,18 @@ impl Simulation {
         !self.world.has_failed(robot) && self.agent(robot).serves(self.world.clock_of(robot))
     }
 
+    pub fn duty(&self, robot: usize) -> Duty {
+        self.agent(robot).duty()
+    }
+
     /// Why a robot that is on the floor is stopped or stuck.
     pub fn cause(&self, robot: usize) -> Option<String> {
         match self.world.has_failed(robot) {
+            true if self.world.battery(robot).is_some_and(|it| it.charge == 0.0) => {
+                Some("the battery is flat".into())
+            }
             true => self.world.is_present(robot).then(|| "failed, by 'sim.failures'".into()),
+            false if self.agent(robot).stop() == Some(StopCause::Docked) => None,
             false => self.agent(robot).cause(),
         }
     }
@@ -263,6 +273,15 @@ impl Simulation {
             }
             if is_due {
                 events.extend(self.world.scan(robot).map(|scan| Event::Scan(Arc::new(scan))));
+                if let Some(it) = self.world.battery(robot)
+                    && self.now % SECOND < nanoseconds(1.0 / agent.params().rate)
+                {
+                    // In whole percent, as most drivers give it.
+                    events.push(Event::Battery {
+                        charge: (100.0 * it.charge).floor() / 100.0,
+                        is_charging: it.is_charging,
+                    });
+                }
             }
             let computer = &mut self.computers[robot];
             let mut tell = |agent: &mut Agent, event| {
@@ -282,6 +301,10 @@ impl Simulation {
                 observer.tick(robot, now, tick.command);
                 observer.status(robot, &computer.agent);
                 self.world.command(robot, tick.command);
+                self.world.set_on_duty(
+                    robot,
+                    matches!(computer.agent.duty(), Duty::Cover | Duty::Patrol),
+                );
                 computer.request = tick.request;
                 tick.beacon.into_iter().for_each(|beacon| self.radio.send(self.now, robot, beacon));
             }

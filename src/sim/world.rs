@@ -9,7 +9,7 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 use super::localiser::Localiser;
-use super::{Body, Contacts, Disc, Interference, Lidar, Surroundings};
+use super::{Battery, Body, Contacts, Disc, Interference, Lidar, Surroundings};
 use crate::agent::{Scan, Time, nanoseconds, seconds};
 use crate::density::{Point, Pose, Vector, wrap_angle};
 use crate::files::Person;
@@ -54,6 +54,7 @@ struct Robot {
     outages: Vec<Outage>,
     last_pose: Pose,
     localiser: Option<Localiser>,
+    battery: Option<Battery>,
     /// When its lidar ends the next turn.
     next_scan: f64,
     /// Whether it is on the floor.
@@ -76,6 +77,8 @@ pub struct World {
     pub lidar: Lidar,
     /// The senders and receivers between which nothing passes.
     pub broken_links: BTreeSet<(usize, usize)>,
+    /// The docks that give no current.
+    pub dead_docks: Vec<usize>,
 }
 
 impl World {
@@ -117,6 +120,7 @@ impl World {
             bias: Vector::zeros(),
             last_pose: *pose,
             localiser: None,
+            battery: Battery::new(params),
             next_scan: 0.0,
             is_present: true,
             outages: (outages.iter().filter(|outage| is_named(name, &outage.robot)))
@@ -133,6 +137,7 @@ impl World {
             surroundings: Surroundings::default(),
             lidar: Lidar::default(),
             broken_links: BTreeSet::new(),
+            dead_docks: Vec::new(),
         };
         (founders..robots.len()).for_each(|robot| world.place(robot, None));
         world.look_for_contacts();
@@ -145,6 +150,7 @@ impl World {
         robot.is_present = pose.is_some();
         if let Some(pose) = pose {
             robot.body = Body::new(pose, &robot.params, &mut self.random);
+            robot.battery = Battery::new(&robot.params);
             robot.outages.retain(|it| it.seconds.start >= now || it.seconds.end.is_finite());
         }
     }
@@ -224,6 +230,23 @@ impl World {
         }
         self.span = Some((start, now));
         self.drift(elapsed);
+        for index in 0..self.robots.len() {
+            let (works, Robot { battery, body, params, .. }) =
+                (!self.has_failed(index), &mut self.robots[index]);
+            if let Some(battery) = battery
+                && works
+            {
+                battery.advance(elapsed, body, &self.dead_docks, params);
+            }
+        }
+    }
+
+    pub fn battery(&self, robot: usize) -> Option<Battery> {
+        self.robots[robot].battery
+    }
+
+    pub fn set_on_duty(&mut self, robot: usize, is_on_duty: bool) {
+        self.robots[robot].battery.iter_mut().for_each(|battery| battery.is_on_duty = is_on_duty);
     }
 
     fn move_bodies(&mut self, step: f64) {
@@ -339,9 +362,11 @@ impl World {
         self.params.sim_loss > 0.0 && self.random.random::<f64>() < self.params.sim_loss
     }
 
-    /// Whether `sim.failures` has this robot out of action now, or it is off the floor.
+    /// Whether `sim.failures` has this robot out of action now, or it is flat or off the floor.
     pub fn has_failed(&self, robot: usize) -> bool {
-        self.has(robot, Fault::Dead) || !self.is_present(robot)
+        self.has(robot, Fault::Dead)
+            || !self.is_present(robot)
+            || self.battery(robot).is_some_and(|it| it.charge == 0.0)
     }
 
     pub fn is_present(&self, robot: usize) -> bool {

@@ -1,9 +1,11 @@
 //! What a fleet should cover, and among which walls.
 
+mod places;
 mod sources;
 
 use std::sync::{Arc, OnceLock};
 
+pub use places::Places;
 pub use sources::{Layer, Refusal, Sources};
 
 use crate::density::{Density, Grid, GridError, Point};

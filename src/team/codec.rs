@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::beacon::Beacon;
+use super::beacon::{Beacon, ROWS};
 use super::name_hash;
-use super::row::{NEVER, Place, Row, Ruling, Verdict};
+use super::row::{NEVER, Place, Row, Ruling, Task, Verdict};
 use crate::density::{MAX_COORDINATE, Point, Vector};
 use crate::floor::Way;
-use crate::params::Limits;
+use crate::params::{Duty, Limits};
 use crate::real::Real;
 use crate::time::{Time, between, nanoseconds};
 use crate::traffic::{Need, Passage};
@@ -23,6 +23,10 @@ pub const PROTOCOL: u32 = 2;
 const CENSUS: usize = 5;
 const LEASE: usize = 10;
 
+/// Those in `tasks`, which only a fleet that patrols or docks sends.
+const TASK: usize = 4;
+
+const DUTIES: [Duty; 4] = [Duty::Cover, Duty::Standby, Duty::Patrol, Duty::Dock];
 const RULINGS: [Ruling; 3] = [Ruling::Ousted, Ruling::Retired, Ruling::Removed];
 const NEEDS: [Need; 3] = [Need::Lane, Need::HeldUp, Need::Retreat];
 
@@ -139,7 +143,17 @@ impl Beacon {
             ("census", reals(census.as_flattened())),
             ("leases", reals(leases.as_flattened())),
         ];
-        let fields = fields.into_iter().map(|(name, field)| (name.into(), field)).collect();
+        let mut fields = BTreeMap::from_iter(fields.map(|(name, field)| (name.into(), field)));
+        let rows = std::iter::once(own).chain(self.gossip.iter().map(|it| &it.0));
+        let mut tasks = Vec::from_iter(rows.map(|row| row.task));
+        if tasks.iter().any(|task| *task != Task::default()) {
+            // With room for a full table, so that the size does not follow the fleet.
+            tasks.resize(tasks.len().max(1 + ROWS), Task::default());
+            fields.insert(
+                "tasks".into(),
+                reals(&Vec::from_iter(tasks.into_iter().flat_map(encode_task))),
+            );
+        }
         Fields { stamp, frame: self.frame.clone(), fields }
     }
 }
@@ -177,7 +191,7 @@ impl Fields {
             true => [0.0; LEASE],
             false => *self.reals("lease").first_chunk().ok_or(Bad("lease"))?,
         };
-        let (sender, _) = decode_row(name, own, lease, self.stamp).ok_or(Bad("lease"))?;
+        let (mut sender, _) = decode_row(name, own, lease, self.stamp).ok_or(Bad("lease"))?;
 
         let (census, leases) = (self.reals("census"), self.reals("leases"));
         let mut numbers = census.as_chunks().0.iter().zip(leases.as_chunks().0);
@@ -185,7 +199,12 @@ impl Fields {
             let (&census, &lease) = numbers.next()?;
             decode_row(name, census, lease, self.stamp)
         };
-        let gossip = self.words("names").iter().map(row).collect::<Option<_>>();
+        let gossip = self.words("names").iter().map(row).collect::<Option<Vec<_>>>();
+        let mut gossip = gossip.ok_or(Bad("leases"))?;
+        let rows = std::iter::once(&mut sender).chain(gossip.iter_mut().map(|it| &mut it.0));
+        for (row, &numbers) in rows.zip(self.reals("tasks").as_chunks().0) {
+            row.task = decode_task(numbers).ok_or(Bad("tasks"))?;
+        }
         let passing =
             Vec::from_iter(self.reals("passing").as_chunks().0.iter().map(|&it| it.into()));
         if !passing.iter().all(|point: &Point| is_bounded(point.coords)) {
@@ -201,13 +220,23 @@ impl Fields {
             passing,
             passage: decode_passage(&self.reals("passage"))?,
             sharers: self.real("fair_mass").map_or(1, |mass| mass.recip().round() as usize),
-            gossip: gossip.ok_or(Bad("leases"))?,
+            gossip,
         })
     }
 }
 
 fn is_bounded(vector: Vector) -> bool {
     vector.iter().all(|metres| metres.abs() <= 4.0 * MAX_COORDINATE)
+}
+
+fn encode_task(Task { duty, dock, travels, left }: Task) -> [f64; TASK] {
+    let duty = DUTIES.iter().position(|it| *it == duty).unwrap_or(0);
+    [duty as f64, dock.map_or(0.0, |it| it as f64 + 1.0), u8::from(travels).into(), left]
+}
+
+fn decode_task([duty, dock, travels, left]: [f64; TASK]) -> Option<Task> {
+    let (duty, dock) = (*DUTIES.get(duty as usize)?, (dock as usize).checked_sub(1));
+    (!left.is_nan()).then_some(Task { duty, dock, travels: travels != 0.0, left })
 }
 
 fn encode_passage(Passage { need, way, ahead, front }: &Passage) -> Vec<f64> {
@@ -264,6 +293,7 @@ fn decode_row(
         stamp: time(age),
         place: position.map(|it| Place { position: it.into(), doubt, radius, max_speed, reach }),
         capacity,
+        task: Task::default(),
         grant: time(grant),
         is_new: is_new != 0.0,
         verdict: ruling.map(|&ruling| Verdict { stamp: time(ruled), ruling }),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::beacon::{Beacon, ROWS};
 use super::peer::Peer;
-use super::row::{NEVER, Place, Row, Ruling};
+use super::row::{NEVER, Place, Row, Ruling, Task};
 use super::{Team, name_hash};
 use crate::density::{Point, Vector};
 use crate::params::{Limits, Params};
@@ -20,6 +20,7 @@ pub struct Report {
     /// From there to where its poses put it, while it disbelieves them.
     pub doubt: Option<Vector>,
     pub serves: bool,
+    pub task: Task,
     /// Whether it would drive if it had a lease.
     pub drives: bool,
     pub passing: Vec<Point>,
@@ -146,7 +147,9 @@ impl Team {
         if let Some(beacon) = self.sent.clone().filter(|it| it.sender.stamp >= now) {
             return beacon;
         }
-        let Report { position, uncertainty, doubt, serves, drives, passing, passage } = report;
+        let Report { position, uncertainty, doubt, serves, task, drives, passing, passage } =
+            report;
+        self.own.task = task;
         let position = if self.is_removed { None } else { position };
         let reach = self.lease.claim(now, position, drives, params);
         self.renew(params);

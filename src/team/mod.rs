@@ -24,6 +24,7 @@ pub use self::codec::{Field, Fields, Json, PROTOCOL, Unreadable};
 pub use self::gossip::Report;
 use self::lease::Lease;
 use self::peer::Peer;
+pub use self::row::Task;
 use self::row::{NEVER, Row, Ruling};
 pub use self::view::Sharers;
 use crate::estimate::bare;

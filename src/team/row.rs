@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::quorum::Seat;
 use crate::density::{Point, Vector};
+use crate::params::Duty;
 use crate::time::Time;
 
 /// Earlier than every stamp.
@@ -25,6 +26,24 @@ impl Place {
     /// Both positions, while its robot disbelieves its poses.
     pub fn doubted(self) -> impl Iterator<Item = Point> {
         self.doubt.into_iter().flat_map(move |doubt| [self.position, self.position + doubt])
+    }
+}
+
+/// What a robot is doing. Only those of one duty share the target with each other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Task {
+    /// `Dock` from when it sets off for one, or for a place to wait.
+    pub duty: Duty,
+    pub dock: Option<usize>,
+    /// Whether it is on its way there.
+    pub travels: bool,
+    /// The seconds until it frees its dock; or if it has none, until it must set off for one.
+    pub left: f64,
+}
+
+impl Default for Task {
+    fn default() -> Self {
+        Self { duty: Duty::Cover, dock: None, travels: false, left: f64::INFINITY }
     }
 }
 
@@ -55,6 +74,7 @@ pub struct Row {
     pub place: Option<Place>,
     /// Zero while it cannot serve.
     pub capacity: f64,
+    pub task: Task,
     /// The stamp of its newest claim that a quorum has acknowledged.
     pub grant: Time,
     /// Whether its agent has had no such grant since it started.
@@ -70,6 +90,7 @@ impl Row {
             stamp: NEVER,
             place: None,
             capacity: 0.0,
+            task: Task::default(),
             grant: NEVER,
             is_new: true,
             verdict: None,
@@ -80,6 +101,7 @@ impl Row {
         self.grant = self.grant.max(news.grant);
         if news.stamp > self.stamp {
             (self.stamp, self.capacity, self.is_new) = (news.stamp, news.capacity, news.is_new);
+            self.task = news.task;
             // A robot that restarts has no pose at first, and still stands where it stood.
             self.place = news.place.or(self.place);
         } else if !self.was_removed() {

@@ -2,12 +2,12 @@
 
 use super::beacon::Beacon;
 use super::peer::{Peer, State};
-use super::row::{Place, Ruling};
+use super::row::{Place, Ruling, Task};
 use super::{Team, name_hash};
 use crate::density::Point;
 use crate::estimate::{bare, clock_warning};
 use crate::motion::Teammate;
-use crate::params::{Limits, Params};
+use crate::params::{Duty, Limits, Params};
 use crate::stop::StopCause;
 use crate::time::{Time, between};
 use crate::traffic::Neighbour;
@@ -42,11 +42,25 @@ impl Team {
         peer.track.is_some() && peer.capacity(params) > 0.0 && peer.ruling().is_none() && !is_lost
     }
 
+    /// Whether it shares the target with this robot: those that cover do not with those that patrol.
+    fn is_colleague(&self, peer: &Peer, now: Time, params: &Params) -> bool {
+        (peer.row.task.duty == Duty::Patrol) == (params.duty == Duty::Patrol)
+            && self.shares(peer, now, params)
+    }
+
+    /// The name and task of each teammate that is not lost.
+    pub fn tasks(&self, now: Time, params: &Params) -> Vec<(&str, Task)> {
+        let is_there = |it: &&Peer| {
+            it.has_agent() && it.ruling().is_none() && self.lateness(it, now, params) <= 0.0
+        };
+        self.peers.iter().filter(is_there).map(|peer| (&*peer.row.name, peer.row.task)).collect()
+    }
+
     /// With this robot `here`. Those in sight are where they are expected when its next command
     /// takes effect.
     pub fn sharers(&self, now: Time, here: Point, noise: f64, params: &Params) -> Sharers {
         let add = |sharers: &mut Sharers, peers: &[Peer]| {
-            for peer in peers.iter().filter(|peer| self.shares(peer, now, params)) {
+            for peer in peers.iter().filter(|peer| self.is_colleague(peer, now, params)) {
                 let position = peer.track.map(|track| track.expected(now, noise, params));
                 sharers.push(&peer.row.name, position.unwrap_or(here), peer.capacity(params));
             }
@@ -80,7 +94,9 @@ impl Team {
             let doubted = doubted.map(|at| at.map(|it| (it * 10.0).round() / 10.0));
             doubted.chain([peer.berth]).map(move |centre| (centre, radius))
         };
-        let stands = |it: &&Peer| it.track.is_some() && !self.shares(it, now, params);
+        let travels = |it: &Peer| it.row.task.travels && it.state(now, params) == State::Alive;
+        let stands =
+            |it: &&Peer| it.track.is_some() && !self.shares(it, now, params) && !travels(it);
         self.peers.iter().filter(stands).flat_map(wreck).collect()
     }
 
@@ -133,7 +149,7 @@ impl Team {
 
     /// This robot's share of the target, from 0 to 1.
     pub fn share(&self, now: Time, params: &Params) -> f64 {
-        let others = self.peers.iter().filter(|peer| self.shares(peer, now, params));
+        let others = self.peers.iter().filter(|peer| self.is_colleague(peer, now, params));
         let own = self.own.capacity;
         if own > 0.0 { own / others.fold(own, |sum, it| sum + it.capacity(params)) } else { 0.0 }
     }

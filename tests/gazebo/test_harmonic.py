@@ -88,6 +88,9 @@ class Run:
     def judge(self, capsys):
         """Waits for rest, within 5 % of ideal robots from the same starts and with no contact."""
         rest, folder = self.until_rest(), self.lab.folder
+        # Now, since /clock is not passed on while the run is scored.
+        lines = (line for each in self.lab.programs for line in each.log.splitlines())
+        self.complaints = [line for line in lines if "[WARN]" in line or "[ERROR]" in line]
         scene = [
             w for key in ("map", "target") if self.given[key] for w in (f"--{key}", self.given[key])
         ]
@@ -103,10 +106,6 @@ class Run:
             )
         assert ratio <= 1.05 and self.least_gap > UNSEEN
 
-    def complaints(self):
-        lines = (line for each in self.lab.programs for line in each.log.splitlines())
-        return [line for line in lines if "[WARN]" in line or "[ERROR]" in line]
-
 
 @pytest.fixture
 def lab(bin_dir, tmp_path):
@@ -117,7 +116,7 @@ def lab(bin_dir, tmp_path):
 def test_ten_robots_cover_open_ground(proxcov, lab, capsys):
     with Run(proxcov, lab, robots=10).going() as run:
         run.judge(capsys)
-    assert run.complaints() == []
+    assert run.complaints == []
 
 
 def camera(folder):
@@ -136,7 +135,7 @@ def camera(folder):
 def test_five_robots_with_lidars_cover_the_office(proxcov, lab, capsys):
     with Run(proxcov, lab, robots=5, **OFFICE).going() as run:
         run.judge(capsys)
-        assert run.complaints() == []
+        assert run.complaints == []
         run.gazebo.create(camera(lab.folder / "pictures"))
         run.until(lambda: len(list(lab.folder.glob("pictures/*.png"))) > 1, seconds=30)
 
@@ -177,4 +176,4 @@ def test_the_fleet_starts_afresh_and_quietly_after_a_reset(proxcov, lab, capsys)
         run.gazebo.reset()
         run.until(lambda: run.bridge.now < 1)
         run.judge(capsys)
-    assert run.complaints() == []
+    assert run.complaints == []

@@ -1,5 +1,6 @@
-"""Generates Nav2's action NavigateToPose, for a ROS 2 that has no nav2_msgs."""
+"""Generates three of Nav2's actions, for a ROS 2 that has no nav2_msgs."""
 
+import hashlib
 import importlib.util
 import os
 import shutil
@@ -14,10 +15,17 @@ string behavior_tree
 ---
 ---
 """,
+    "action/DockRobot.action": """bool use_dock_id true
+string dock_id
+bool navigate_to_staging_pose true
+---
+---
+""",
+    "action/UndockRobot.action": "string dock_type\n---\n---\n",
     "package.xml": """<package format="3">
   <name>nav2_msgs</name>
   <version>0.0.0</version>
-  <description>The goal of NavigateToPose alone</description>
+  <description>The fields that the tests use</description>
   <maintainer email="nobody@example.org">proximal_coverage</maintainer>
   <license>Apache-2.0</license>
   <member_of_group>rosidl_interface_packages</member_of_group>
@@ -27,15 +35,18 @@ project(nav2_msgs)
 find_package(ament_cmake REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
-rosidl_generate_interfaces(nav2_msgs action/NavigateToPose.action DEPENDENCIES geometry_msgs)
+rosidl_generate_interfaces(nav2_msgs action/NavigateToPose.action action/DockRobot.action
+  action/UndockRobot.action DEPENDENCIES geometry_msgs)
 ament_package()""",
 }
 
 
-def environment(folder):
-    """The variables with which Python finds the action. `folder` keeps it for the next run."""
+def environment(bin_dir):
+    """The variables with which Python finds the actions. `bin_dir` keeps them for the next run."""
     if importlib.util.find_spec("nav2_msgs"):
         return {}
+    sources = f"{os.environ['AMENT_PREFIX_PATH']}{FILES}".encode()
+    folder = bin_dir / f"nav2_msgs-{hashlib.sha256(sources).hexdigest()[:10]}"
     if not (folder / "installed").exists():
         build(folder)
     (package,) = folder.glob("**/*-packages/nav2_msgs")

@@ -165,6 +165,7 @@ def test_a_clock_that_is_far_behind_holds_its_robot_and_is_named(lab):
     fleet.publish_clock = publish_clocks
     fleet.start("a").start("b", remappings=["/clock:=clock"])
     fleet.until(lambda: lab.says("s behind this clock") and lab.says("s ahead of this clock", "b"))
+    fleet.until(lambda: fleet["a"].is_driven)
     run_apart(fleet, 20)
     assert fleet["a"].x > 1.5 and fleet["b"].x == 3.5
     assert lab.says("'b' are stamped 11")

@@ -1,8 +1,6 @@
 """`output: goal`, against a navigator with a real action server. swarm_sim plays the bodies."""
 
-import hashlib
 import math
-import os
 import signal
 import struct
 import sys
@@ -19,12 +17,6 @@ from std_msgs.msg import Bool, String
 EVERY_ONE = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # A busy machine must not make a pose stale, which would rightly cancel a goal.
 SETTINGS = {"output": "goal", "pose__timeout": 60, "pose__teammate_timeout": 60}
-
-
-@pytest.fixture(scope="session")
-def action(bin_dir):
-    ros = hashlib.sha256(os.environ["AMENT_PREFIX_PATH"].encode()).hexdigest()[:10]
-    return nav2_action.environment(bin_dir / f"nav2_msgs-{ros}")
 
 
 class Stack:
@@ -67,8 +59,8 @@ class Stack:
 
 
 @pytest.fixture
-def switch(lab, action):
-    lab.environment |= action
+def switch(lab):
+    lab.environment |= nav2_action.environment(lab.bin_dir)
     publisher = lab.node.create_publisher(Bool, "/coverage/enable", LATCHED)
     return lambda is_on: publisher.publish(Bool(data=is_on))
 

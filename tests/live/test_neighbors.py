@@ -64,7 +64,7 @@ def test_thirty_agents_converge(lab, proxcov, tmp_path):
     assert ratio < 1.05
     assert min(gaps) >= 0.3
     followers = lab.node.get_subscriptions_info_by_topic("/r7/pose")
-    assert [it.node_namespace for it in followers] == ["/r7"]
+    assert {it.node_namespace for it in followers} == {"/r7"}
 
 
 def test_a_robot_in_no_list_joins_and_its_recording_replays(lab, proxcov, tmp_path):

@@ -137,7 +137,7 @@ fn after_a_jump_of_the_clock_the_robot_stops_until_it_has_a_new_pose() {
     for jump in [-50 * SECOND, -3 * PERIOD, 3600 * SECOND] {
         let mut bench = Bench::under_way();
         bench.now += jump;
-        bench.assert_stops(StopCause::NoPose);
+        bench.assert_stops(if jump < 0 { StopCause::NoPose } else { StopCause::StalePose });
         bench.assert_resumes();
     }
 }

@@ -96,7 +96,7 @@ async function showRun({ playback }) {
     estimate: playback.estimates.length > 0 && addSwitch("Estimate", true, redraw),
     walls: playback.floorPlans.length > 0 && addSwitch("Walls", true, redraw),
     cells: addSwitch("Cells", true, redraw),
-    trails: addSwitch("Trails", fleet.size <= 200, redraw),
+    trails: addSwitch("Trails", fleet.size <= 200 && !DATA.idleness, redraw),
     names: addSwitch("Names", fleet.size <= 12, redraw),
   };
   surroundings.addSwitches(redraw);
@@ -110,6 +110,8 @@ async function showRun({ playback }) {
   const contacts = DATA.firstContacts.map(([time, name, thing]) => [time, name, `touched ${thing}`]);
   const events = new Events(playback, [...(replay?.instants ?? []), ...contacts], fleet, player);
   byId("panels").prepend(byId("events"));
+  const shift = new Shift(DATA, fleet, player);
+  await shift.map.load();
   addCharts(fleet, player);
   addTable("settings", "Parameters", DATA.settings, false);
   addRobotMenu(fleet);
@@ -122,6 +124,7 @@ async function showRun({ playback }) {
       if (show.target.checked || densities === estimates) densities.draw(scene, time);
       // The cells are those of the truth.
       if (show.cells.checked && densities === targets) cells.draw(scene, time, fleet);
+      shift.draw(scene, time);
       if (show.walls.checked) floorPlans.draw(scene, time);
       surroundings.draw(scene, time);
       replay?.draw(scene, time);

@@ -38,6 +38,8 @@ pub enum Input {
     Switch(Result<Heard, Unreadable>),
     /// A pose, a transform or a scan.
     Sensed(Event),
+    /// What the battery or the docking server says.
+    Told(Event),
     Quality(Quality),
     Navigator(News),
     Beacon(Result<Beacon, Unreadable>),
@@ -128,6 +130,7 @@ impl Control {
                     self.tell(Event::Navigated(has_arrived));
                 }
             }
+            Input::Told(event) => self.tell(event),
             Input::Quality(quality) => {
                 if std::mem::replace(&mut self.quality, quality).deviation != quality.deviation {
                     self.tell(Event::PoseDeviation(quality.deviation));

@@ -7,7 +7,7 @@ use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use crate::agent::{Status, bare};
 use crate::density::{Point, Pose};
-use crate::params::Params;
+use crate::params::{Duty, Params};
 use crate::ros::messages::{header, to_point, to_pose};
 
 // visualization_msgs/Marker
@@ -15,6 +15,8 @@ const ADD: i32 = 0;
 const DELETE: i32 = 2;
 const SPHERE: i32 = 2;
 const CYLINDER: i32 = 3;
+const LINE_STRIP: i32 = 4;
+const CUBE_LIST: i32 = 6;
 const TEXT_VIEW_FACING: i32 = 9;
 const TRIANGLE_LIST: i32 = 11;
 
@@ -55,7 +57,29 @@ pub fn draw(robot: &str, frame: &str, status: &Status, params: &Params) -> Marke
         ..marker("state", TEXT_VIEW_FACING, place, 1.5 * size, [0.0, 0.0, size / 2.0], 1.0)
     };
     let state = Marker { color: ColorRGBA { r: 1.0, g: 1.0, b: 1.0, a: 1.0 }, ..state };
-    MarkerArray { markers: vec![cell, goal, body, state] }
+    let mut markers = vec![cell, goal, body, state];
+    if params.duty == Duty::Patrol {
+        let points = Vec::from_iter(place.iter().chain(&status.tour).copied().map(to_point));
+        let origin = (points.len() > 1).then(Point::origin);
+        markers.push(Marker {
+            points,
+            ..marker("tour", LINE_STRIP, origin, 0.01, [size / 8.0, 0.0, 0.0], 0.8)
+        });
+    }
+    if !params.docks.is_empty() {
+        let points = params.dock_poses().map(|dock| to_point(dock.position)).collect();
+        let docks = marker(
+            "docks",
+            CUBE_LIST,
+            Some(Point::origin()),
+            0.0,
+            [1.5 * size, 1.5 * size, 0.01],
+            1.0,
+        );
+        // All robots draw the same ones.
+        markers.push(Marker { points, ns: "docks".into(), color: colour(1, 1.0), ..docks });
+    }
+    MarkerArray { markers }
 }
 
 /// Hues a golden angle apart, which differ well however many there are.

@@ -26,7 +26,7 @@ use super::messages::from_stamp;
 use super::node::{Inputs, NEWEST, Node};
 use super::parameters::{self, Given};
 use super::process::{self, Shutdown};
-use super::{poses, scans, targets};
+use super::{batteries, poses, scans, targets};
 use crate::agent::{Agent, bare};
 use crate::files::build_params;
 use crate::params::ParamError;
@@ -62,6 +62,9 @@ async fn drive(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Resu
     inputs.add(quality::subscribe(&mut node, &params)?.map(Input::Quality));
     for events in scans::subscribe(&mut node, &params)? {
         inputs.add(events.map(Input::Sensed));
+    }
+    for events in batteries::subscribe(&mut node, &params)? {
+        inputs.add(events.map(Input::Told));
     }
     let (radio, beacons) = beacons::connect(&mut node)?;
     inputs.add(beacons.map(Input::Beacon));

@@ -7,8 +7,9 @@ use r2r::std_msgs::msg::Bool;
 
 use super::bodies;
 use crate::agent::{Agent, State, StopCause, Tick, Time};
-use crate::params::{Output, Params};
+use crate::params::{Idle, Output, Params};
 use crate::ros::base::Base;
+use crate::ros::batteries::Relay;
 use crate::ros::failure::Failure;
 use crate::ros::guard::PULSE;
 use crate::ros::messages::header;
@@ -24,6 +25,7 @@ enum Driver {
 pub struct Outlet {
     driver: Driver,
     pulse: r2r::Publisher<Bool>,
+    relay: Option<Relay>,
 }
 
 impl Outlet {
@@ -39,7 +41,14 @@ impl Outlet {
         } else {
             (Driver::Base(Base::new(node, params, use_sim_time)?), stream::empty().boxed())
         };
-        Ok((Self { driver, pulse: node.publisher(PULSE, RELIABLE)? }, news))
+        Ok((
+            Self {
+                driver,
+                relay: Relay::new(node, params)?,
+                pulse: node.publisher(PULSE, RELIABLE)?,
+            },
+            news,
+        ))
     }
 
     /// See [`Navigator::hear`].
@@ -53,10 +62,14 @@ impl Outlet {
 
     /// Sends what `agent` has just decided. A goal lies in `frame`.
     pub fn send(&mut self, now: Time, frame: &str, tick: &Tick, agent: &Agent, is_enabled: bool) {
+        self.relay.iter_mut().for_each(|relay| relay.send(agent.handover()));
         match &mut self.driver {
             Driver::Base(base) => {
+                let is_docked = agent.stop() == Some(StopCause::Docked);
+                let may_be_silent =
+                    is_docked || (!is_enabled && agent.params().drive_idle == Idle::Silent);
                 base.set_unheeded(agent.stop() == Some(StopCause::FrozenPose));
-                base.send(now, tick.command, is_enabled, agent.params());
+                base.send(now, tick.command, may_be_silent, agent.params());
             }
             Driver::Navigator(navigator, teammates) => {
                 if !frame.is_empty() {

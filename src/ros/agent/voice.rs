@@ -17,6 +17,7 @@ const DIAGNOSE_EVERY: Duration = Duration::from_secs(1);
 const DRAW_EVERY: Duration = Duration::from_millis(200);
 
 /// For this long after a start, or a reset of the simulator, waiting for others is no warning.
+/// An error has to outlast the messages from before the reset.
 const START_UP: Duration = Duration::from_secs(20);
 
 pub struct Voice {
@@ -50,7 +51,8 @@ impl Voice {
     pub fn diagnose(&mut self, now: Option<Time>, entry: DiagnosticStatus) {
         let has_begun = now < self.epoch.0 || now.is_some() != self.epoch.0.is_some();
         self.epoch = (now, if has_begun { Instant::now() } else { self.epoch.1 });
-        let is_usual = entry.level == 1 && self.epoch.1.elapsed() < START_UP;
+        let is_usual =
+            self.epoch.1.elapsed() < if entry.level == 1 { START_UP } else { DIAGNOSE_EVERY };
         let line = (if is_usual { 0 } else { entry.level }, entry.message.clone());
         if line != self.logged && self.logged_at.elapsed() >= DIAGNOSE_EVERY {
             (self.logged, self.logged_at) = (line, Instant::now());

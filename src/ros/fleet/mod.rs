@@ -46,7 +46,7 @@ enum Verb {
     Start,
     /// Disable every robot
     Stop,
-    /// Show each robot's duty and share, and what it says of itself
+    /// Show each robot's duty, share and charge, and what it says of itself
     List,
     /// Say that a robot is off the floor, so that the others drive where it stood
     Remove { robot: String },
@@ -124,12 +124,20 @@ async fn command(Options { verb, robots, timeout }: Options) -> Result<(), Failu
                 Input::Notice(Ok(notice)) => operator.hear(notice),
                 Input::Notice(Err(cause)) => remedy = format!("an answer cannot be read: {cause}"),
                 Input::Diagnostic(entry) => {
-                    if let Some((robot, Account { duty, share, .. })) = diagnostics::read(&entry) {
+                    if let Some((robot, Account { duty, share, charge, .. })) =
+                        diagnostics::read(&entry)
+                    {
                         let share =
                             share.map_or("?".into(), |share| format!("{:.0}", 100.0 * share));
                         messages.insert(
                             robot.to_owned(),
-                            format!("{} [{duty}, {share} %]", entry.message),
+                            format!(
+                                "{} [{duty}, {share} %]{}",
+                                entry.message,
+                                charge
+                                    .map(|it| format!(" [charge {:.0} %]", 100.0 * it))
+                                    .unwrap_or_default()
+                            ),
                         );
                     }
                 }

@@ -97,6 +97,12 @@ async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> R
     let carriers = params.robots.iter().filter(|_| !params.scan_topic.is_empty());
     let lidars = carriers.map(|robot| scans::Sender::new(&mut node, &params, robot));
     let lidars = lidars.collect::<Result<_, _>>()?;
+    let powered = params
+        .robots
+        .iter()
+        .filter(|_| params.sim_battery_life > 0.0 && !params.battery_topic.is_empty());
+    let batteries = powered.map(|robot| super::batteries::Sender::new(&mut node, &params, robot));
+    let batteries = batteries.collect::<Result<_, _>>()?;
     let clock = use_sim_time.then(|| node.raw.create_publisher("/clock", RELIABLE)).transpose()?;
     let _floor_plan = files::publish_floor_plan(&mut node, &params, target.as_deref())?;
     let mut target_state = targets::follow(&mut node, &params)?;
@@ -122,6 +128,8 @@ async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> R
         senders,
         sensors,
         lidars,
+        batteries,
+        reporting: Ticker::default(),
         clock,
         scribe,
     };
@@ -176,6 +184,8 @@ struct Swarm {
     sensors: Option<Sensors>,
     /// One for each robot, or none.
     lidars: Vec<scans::Sender>,
+    batteries: Vec<super::batteries::Sender>,
+    reporting: Ticker,
     /// `/clock`, if time is simulated.
     clock: Option<r2r::Publisher<ClockMessage>>,
     scribe: Option<Scribe>,
@@ -198,6 +208,8 @@ impl Swarm {
                 if let Some((robot, account)) = diagnostics::read(&entry)
                     && let Some(index) = self.params.robots.iter().position(|it| bare(it) == robot)
                 {
+                    self.world
+                        .set_on_duty(index, ["cover", "patrol"].contains(&account.duty.as_str()));
                     self.accounts[index] = account;
                 }
             }
@@ -235,6 +247,15 @@ impl Swarm {
             }
         }
 
+        if self.reporting.take(self.elapsed, 1.0) {
+            for (robot, sender) in self.batteries.iter().enumerate() {
+                self.world
+                    .battery(robot)
+                    .into_iter()
+                    .for_each(|it| sender.send(header(now, ""), it));
+            }
+        }
+
         let at_rest = self.accounts.iter().filter(|account| account.is_at_rest).count();
         let is_busy =
             |(robot, it): (usize, &Account)| !it.is_at_rest && !self.world.has_failed(robot);
@@ -250,6 +271,8 @@ impl Swarm {
             stop: account.stop.clone(),
             is_idle: self.world.has_failed(robot) || account.share == Some(0.0),
             is_at_rest: account.is_at_rest,
+            charge: self.world.battery(robot).map(|it| it.charge),
+            patrols: account.duty == "patrol",
         };
         let robots = self.accounts.iter().enumerate().map(sample).collect();
         let contacts = self.world.take_contacts();

@@ -7,6 +7,7 @@ mod lidar;
 mod mixed;
 mod open;
 mod safety;
+mod shift;
 mod stock;
 mod team;
 mod traffic;

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use proximal_coverage::Pose;
 use proximal_coverage::internal::agent::{Agent, Event, Status, Time};
 use proximal_coverage::internal::bag::{AgentRecorder, Pace, Recorder};
 use proximal_coverage::internal::motion::Twist;
 use proximal_coverage::internal::replay::Recipe;
 use proximal_coverage::internal::report::{RobotSample, RunLog};
 use proximal_coverage::internal::sim::{Contacts, Learning, Observer, Simulation};
+use proximal_coverage::{Duty, Pose};
 
 use super::{Args, Setup};
 use crate::{Failure, progress, warn};
@@ -114,6 +114,8 @@ fn samples(fleet: &Simulation, has_begun: bool) -> Vec<RobotSample> {
             stop: fleet.cause(robot).filter(|_| has_begun),
             is_idle: !fleet.serves(robot),
             is_at_rest: agent.state().is_at_rest(),
+            charge: world.battery(robot).filter(|_| world.is_present(robot)).map(|it| it.charge),
+            patrols: fleet.duty(robot) == Duty::Patrol,
         })
         .collect()
 }

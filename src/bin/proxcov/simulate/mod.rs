@@ -64,6 +64,8 @@ fn describe(args: &Args, Output { summary, states, .. }: &Output) -> String {
         summary.time_to_rest.map_or("not at the end".into(), |it| format!("after {it:.1} s"));
     lines.push(format!("at rest           {rest}, with {:.1} m driven", summary.path_length));
     lines.push(format!("contacts, stops   {}, {}", summary.contacts, summary.stops));
+    lines.extend(summary.idleness.map(|it| format!("mean idleness     {it:.1} s")));
+    lines.extend(summary.least_charge.map(|it| format!("least charge      {:.0} %", 100.0 * it)));
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
     states.iter().for_each(|state| *counts.entry(state).or_default() += 1);
     if !counts.is_empty() {

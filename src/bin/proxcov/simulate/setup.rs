@@ -8,7 +8,7 @@ use proximal_coverage::internal::replay::{Fork, Options, Recipe, fork};
 use proximal_coverage::internal::report::RunLog;
 use proximal_coverage::internal::sim::{Surroundings, largest, start_poses};
 use proximal_coverage::internal::transport::OUT_OF_REACH;
-use proximal_coverage::{DriveModel, Output, Params, Planner, Pose, SolveError, Target};
+use proximal_coverage::{DriveModel, Duty, Output, Params, Planner, Pose, SolveError, Target};
 use serde_json::json;
 
 use super::args::{Args, MAX_STEPS};
@@ -67,6 +67,10 @@ impl Setup {
         check_size(names.len(), &params)?;
         check_bodies(args, &recipe.each)?;
         check_solver(&recipe, &params)?;
+        // The parameters could not know the fleet's size.
+        let mut sized = params.clone();
+        sized.robots = names;
+        sized.warnings().iter().filter(|it| !params.warnings().contains(it)).for_each(warn);
 
         let skipped = periods(span.start - recipe.start, rate)?;
         let steps = args
@@ -196,6 +200,8 @@ fn check_bodies(args: &Args, each: &[Arc<Params>]) -> Result<(), Failure> {
         "only some robots are 'ideal': give that 'drive.model' to all, or to none"
     } else if ideal > 0 && has_things {
         "--obstacles, --people, --keepout, --events and --from need agents: set 'drive.model' to differential, holonomic or ackermann"
+    } else if ideal > 0 && matches!(each[0].duty, Duty::Patrol | Duty::Dock) {
+        "ideal robots only cover: set 'drive.model' to differential, holonomic or ackermann"
     } else if ideal == 0 && each[0].output == Output::Goal {
         "no navigator is simulated, so the robots would not move: give -p output:=cmd_vel"
     } else {

@@ -24,6 +24,8 @@ pub fn figures(command: &str) -> Vec<&'static str> {
         "min_separation",
         "max_speed",
         "unreachable",
+        "idleness",
+        "least_charge",
         "duration",
     ];
     let own: &[&str] = if command == "replay" {
