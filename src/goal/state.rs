@@ -116,9 +116,11 @@ impl Progress {
         self.tolerance = ((FINEST + resolution) * self.in_vain.exp2()).min(most);
 
         let leeway = COARSEST / 3.0 + resolution;
-        // Beside the teammate on its place a robot is done. In a huddle it may yet slip further in.
+        // A robot presses on for a while, which packs a huddle. Beside the teammate on its place it is
+        // then done, and farther out it may yet slip in.
         let is_done = self.in_vain > JOSTLE || goal.shut_at.is_some();
-        let is_crowded = to_spare.is_some_and(|it| it <= hysteresis * leeway || is_done);
+        let is_beside = |it: f64| it <= hysteresis * leeway && self.in_vain >= HELD;
+        let is_crowded = to_spare.is_some_and(|it| is_beside(it) || is_done);
         self.state = Some(if is_crowded && distance > leeway {
             State::Crowded
         } else if distance <= hysteresis * self.tolerance {
