@@ -22,6 +22,7 @@ from ._core import (
     Tick,
     Update,
     read_floor_plan,
+    read_mask,
     read_target,
 )
 from ._core import __version__ as __version__
@@ -41,5 +42,6 @@ __all__ = [
     "Tick",
     "Update",
     "read_floor_plan",
+    "read_mask",
     "read_target",
 ]

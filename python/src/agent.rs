@@ -1,12 +1,15 @@
 //! One robot's controller, for a simulator to step.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use coverage::internal::files::Reader;
 use coverage::internal::params::DESCRIPTIONS;
+use coverage::internal::target::{Scores, Surveyor};
 use coverage::{Beacon, Event, PlanResult, Planner, Scan};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyMapping};
+use pyo3::types::{IntoPyDict, PyBytes, PyDict, PyMapping};
 
 use crate::arrays::{self, Array1, Array2};
 use crate::errors::invalid;
@@ -16,18 +19,19 @@ use crate::{FRAME, params};
 /// What agents should cover, and where they may drive. Give them all the same one.
 ///
 /// Without a `floor_plan` they keep to the density's grid. The walls of `keepout` are zones that
-/// they stay out of, and serve from outside.
+/// they stay out of, and serve from outside. Those of `no_parking` they may cross, but not rest in.
 #[pyclass(module = "proximal_coverage", frozen)]
 pub struct Target(Arc<coverage::Target>);
 
 #[pymethods]
 impl Target {
     #[new]
-    #[pyo3(signature = (density, *, floor_plan=None, keepout=None))]
+    #[pyo3(signature = (density, *, floor_plan=None, keepout=None, no_parking=None))]
     fn new(
         density: &Bound<Density>,
         floor_plan: Option<&FloorPlan>,
         keepout: Option<&FloorPlan>,
+        no_parking: Option<&FloorPlan>,
     ) -> PyResult<Self> {
         let (py, pixels, exact) = (density.py(), density.as_super().get(), &density.get().0);
         let weights = pixels.numbers(py)?;
@@ -38,13 +42,47 @@ impl Target {
             let mut target = coverage::Target::new(FRAME, grid)?;
             // Only ROS needs the rounding.
             target.density = exact.clone();
-            let target = target.on(floor_plan.map(|plan| plan.0.clone()));
+            let mut target = target.on(floor_plan.map(|plan| plan.0.clone()));
+            if let Some(mask) = no_parking {
+                target = target.with_no_parking(mask.0.grid().clone());
+            }
             match keepout {
                 Some(mask) => target.avoiding(mask.0.grid().clone()),
                 None => Ok(target),
             }
         };
         Ok(Self(Arc::new(py.detach(build).map_err(invalid)?)))
+    }
+
+    /// `seen`, `mean_distance` and `worst_distance` of robots at `positions`, as in a run's summary.
+    ///
+    /// Under `zones` it has the same for each named polygon of that file.
+    #[pyo3(signature = (positions, view_range, *, zones=None))]
+    fn score<'py>(
+        &self,
+        positions: &Bound<'py, PyAny>,
+        view_range: f64,
+        zones: Option<PathBuf>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (py, robots) = (positions.py(), arrays::points(positions, "positions")?);
+        if view_range.is_nan() || view_range < 0.0 {
+            return Err(invalid("view_range must be 0 or more"));
+        }
+        let mut reader = Reader { floor: Some(*self.0.grid.layout()), ..Reader::default() };
+        zones.map(|path| reader.target(&path)).transpose().map_err(invalid)?;
+        let survey =
+            py.detach(|| Surveyor::new(&self.0).survey(&robots, view_range, &reader.zones));
+        let entries = |it: Scores| {
+            [
+                ("seen", it.seen),
+                ("mean_distance", it.mean_distance),
+                ("worst_distance", it.worst_distance),
+            ]
+        };
+        let zones = survey.zones.into_iter().map(|(name, it)| (name, BTreeMap::from(entries(it))));
+        let scores = entries(survey.whole).into_py_dict(py)?;
+        scores.set_item("zones", BTreeMap::from_iter(zones))?;
+        Ok(scores)
     }
 }
 

@@ -182,20 +182,35 @@ impl FloorPlan {
     }
 }
 
-/// Reads a target as `proxcov` does: a Nav2 map, a YAML of Gaussians and polygons, or a CSV.
+/// Reads a target as `proxcov` does: a Nav2 map, a YAML of Gaussians and polygons, GeoJSON or a CSV.
 ///
 /// Its values run from 0 to 1 in steps of 0.01. What is doubtful in the file gives a warning.
+/// Polygons with no size of their own are drawn `on` that grid.
 #[pyfunction]
-pub fn read_target(py: Python, path: PathBuf) -> PyResult<Py<Density>> {
-    let loaded = py.detach(|| files::read_target(&path)).map_err(invalid)?;
+#[pyo3(signature = (path, *, on=None))]
+pub fn read_target(py: Python, path: PathBuf, on: Option<&Grid>) -> PyResult<Py<Density>> {
+    let loaded = py.detach(|| reader(on).target(&path)).map_err(invalid)?;
     warn(py, loaded.warnings)?;
     Density::from_cells(py, &loaded.value)
 }
 
-/// Reads a Nav2 or MovingAI map. Its occupied and its unknown pixels are walls.
+/// Reads a Nav2 or MovingAI map. Its occupied and its unknown pixels are walls. Polygons are the floor.
 #[pyfunction]
 pub fn read_floor_plan(py: Python, path: PathBuf) -> PyResult<Py<FloorPlan>> {
     let loaded = py.detach(|| files::read_floor_plan(&path)).map_err(invalid)?;
     warn(py, loaded.warnings)?;
     Py::new(py, FloorPlan::of(py, loaded.value)?)
+}
+
+/// Reads zones for a `Target`'s `keepout` or `no_parking`: a Nav2 mask, or polygons drawn `on` a grid.
+#[pyfunction]
+#[pyo3(signature = (path, *, on=None))]
+pub fn read_mask(py: Python, path: PathBuf, on: Option<&Grid>) -> PyResult<Py<FloorPlan>> {
+    let loaded = py.detach(|| reader(on).mask(&path)).map_err(invalid)?;
+    warn(py, loaded.warnings)?;
+    Py::new(py, FloorPlan::of(py, loaded.value)?)
+}
+
+fn reader(on: Option<&Grid>) -> files::Reader {
+    files::Reader { floor: on.map(|grid| grid.layout), ..files::Reader::default() }
 }

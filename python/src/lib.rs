@@ -20,7 +20,7 @@ mod _core {
     use crate::{
         agent::{Agent, Status, Target, Tick},
         estimator::{Estimator, Update},
-        grids::{Density, FloorPlan, Grid, read_floor_plan, read_target},
+        grids::{Density, FloorPlan, Grid, read_floor_plan, read_mask, read_target},
         planner::{Evaluation, Planner},
         solver::{Partition, Solver},
     };

@@ -32,6 +32,7 @@ pub(super) const SCAN_TOPIC: &str = "/scan";
 pub(super) const TARGET_TOPIC: &str = "/target_density";
 pub(super) const FLOOR_PLAN_TOPIC: &str = "/map";
 pub(super) const KEEPOUT_TOPIC: &str = "/keepout_filter_mask";
+pub(super) const NO_PARKING_TOPIC: &str = "/no_parking_mask";
 
 /// A journal's first message. Each later one is a list of [`Line`]s.
 #[derive(Serialize, Deserialize)]
@@ -83,6 +84,8 @@ pub(super) enum Entry {
     WalledTarget(Placement, Placement),
     /// A target, any floor plan, and a keepout mask.
     MaskedTarget(Placement, Option<Placement>, Placement),
+    /// A target, any floor plan and keepout mask, and a no-parking mask.
+    ZonedTarget(Placement, Option<Placement>, Option<Placement>, Placement),
     Parameters(Settings),
     Enable(bool),
     Remove(String),
@@ -109,9 +112,12 @@ impl Entry {
             Event::Scan(_) => Self::Scan,
             Event::Beacon(beacon) => Self::Beacon(Json::Current(beacon.encode())),
             Event::Target(target) => match Placement::of_all(&target) {
-                (placement, None, None) => Self::Target(placement),
-                (placement, Some(walls), None) => Self::WalledTarget(placement, walls),
-                (placement, walls, Some(mask)) => Self::MaskedTarget(placement, walls, mask),
+                (placement, walls, mask, Some(zones)) => {
+                    Self::ZonedTarget(placement, walls, mask, zones)
+                }
+                (placement, None, None, _) => Self::Target(placement),
+                (placement, Some(walls), None, _) => Self::WalledTarget(placement, walls),
+                (placement, walls, Some(mask), _) => Self::MaskedTarget(placement, walls, mask),
             },
             Event::Parameters(params) => Self::Parameters(Settings::of(&params)),
             Event::Enable(is_enabled) => Self::Enable(is_enabled),
@@ -137,12 +143,15 @@ impl Entry {
             Self::Beacon(json) => {
                 Event::Beacon(Arc::new(json.decode().map_err(|it| Problem(it.to_string()))?))
             }
-            Self::Target(placement) => Event::Target(grids.target((placement, None, None))?),
+            Self::Target(placement) => Event::Target(grids.target((placement, None, None, None))?),
             Self::WalledTarget(placement, walls) => {
-                Event::Target(grids.target((placement, Some(walls), None))?)
+                Event::Target(grids.target((placement, Some(walls), None, None))?)
             }
             Self::MaskedTarget(placement, walls, mask) => {
-                Event::Target(grids.target((placement, walls, Some(mask)))?)
+                Event::Target(grids.target((placement, walls, Some(mask), None))?)
+            }
+            Self::ZonedTarget(placement, walls, mask, zones) => {
+                Event::Target(grids.target((placement, walls, mask, Some(zones)))?)
             }
             Self::Parameters(settings) => Event::Parameters(settings.params()?),
             Self::Enable(is_enabled) => Event::Enable(is_enabled),
@@ -160,14 +169,19 @@ pub(super) struct Placement {
     origin: [Real; 3],
 }
 
-/// Of a target, its floor plan and its keepout mask.
-type Placements = (Placement, Option<Placement>, Option<Placement>);
+/// Of a target, its floor plan, and its keepout and no-parking masks.
+type Placements = (Placement, Option<Placement>, Option<Placement>, Option<Placement>);
 
 impl Placement {
     fn of_all(target: &Target) -> Placements {
         let walls = target.floor_plan.as_ref().map(|plan| Self::of(&target.frame, plan.grid()));
         let mask = target.keepout().map(|mask| Self::of(&target.frame, mask));
-        (Self::of(&target.frame, &target.grid), walls, mask)
+        (
+            Self::of(&target.frame, &target.grid),
+            walls,
+            mask,
+            target.no_parking().map(|it| Self::of(&target.frame, it)),
+        )
     }
 
     fn of(frame: &str, grid: &Grid) -> Self {
@@ -203,12 +217,15 @@ impl Grids {
         let target = match self.target.take() {
             Some(built) if Placement::of_all(&built) == placements => built,
             _ => {
-                let (target, walls, mask) = placements;
+                let (target, walls, mask, zones) = placements;
                 let walls = walls.map(|walls| {
                     FloorPlan::new(self.place(FLOOR_PLAN_TOPIC, &walls)?).map(Arc::new)
                 });
                 let target = Target::new(&target.frame, self.place(TARGET_TOPIC, &target)?)?;
-                let target = target.on(walls.transpose()?);
+                let mut target = target.on(walls.transpose()?);
+                if let Some(zones) = zones {
+                    target = target.with_no_parking(self.place(NO_PARKING_TOPIC, &zones)?);
+                }
                 Arc::new(match mask {
                     Some(mask) => target.avoiding(self.place(KEEPOUT_TOPIC, &mask)?)?,
                     None => target,

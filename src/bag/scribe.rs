@@ -9,7 +9,7 @@ use super::decode::Transform;
 use super::encode::{self, Encoded};
 use super::journal::{
     COMMAND_TOPIC, Entry, FLOOR_PLAN_TOPIC, FORMAT, Heading, JOURNAL_TOPIC, KEEPOUT_TOPIC, Line,
-    SCAN_TOPIC, Settings, TARGET_TOPIC, VERSION,
+    NO_PARKING_TOPIC, SCAN_TOPIC, Settings, TARGET_TOPIC, VERSION,
 };
 use super::output::Output;
 use crate::agent::{Brief, Event, Time};
@@ -155,8 +155,12 @@ impl Scribe {
                         encode::grid(self.now, &target.frame, plan.grid()),
                     )?;
                 }
-                if let Some(mask) = target.keepout() {
-                    self.write(KEEPOUT_TOPIC, encode::grid(self.now, &target.frame, mask))?;
+                for (topic, mask) in
+                    [(KEEPOUT_TOPIC, target.keepout()), (NO_PARKING_TOPIC, target.no_parking())]
+                {
+                    mask.iter().try_for_each(|it| {
+                        self.write(topic, encode::grid(self.now, &target.frame, it))
+                    })?;
                 }
                 self.write(TARGET_TOPIC, encode::grid(self.now, &target.frame, &target.grid))
             }

@@ -13,6 +13,7 @@ mod planner;
 mod problem;
 mod proximal;
 mod regroup;
+mod sizing;
 mod summary;
 
 pub use domain::{roadmap, unreachable_warning};
@@ -24,4 +25,5 @@ pub use planner::{Plan, Planner};
 pub use regroup::{Advice, Occasion};
 
 pub use crate::transport::SolveError;
+pub use sizing::{arrangement, is_cut_by_keepout};
 pub use summary::{Groups, Hindsight, Sites, View};

@@ -162,11 +162,17 @@ impl Evidence {
         expected: Vector3<f64>,
     ) -> Vector3<f64> {
         let jerk = surprise - std::mem::replace(&mut self.last_surprise, surprise);
-        let drivable = 2.0 * expected.norm() + CORRECTION / 4.0 + 5.0 * interval.noise;
+        let is_sudden = |size: fn(&Vector3<f64>) -> f64| {
+            let drivable = 2.0 * size(&expected) + CORRECTION / 4.0 + 5.0 * interval.noise;
+            size(&surprise).min(size(&jerk)) > drivable
+        };
         let catches_up = (self.residual + surprise).norm() < self.residual.norm();
         match interval.wheels {
             Some(wheels) => motion(wheels, interval.measured),
-            None if surprise.norm().min(jerk.norm()) > drivable && !catches_up => surprise,
+            None if catches_up => Vector3::zeros(),
+            None if is_sudden(Vector3::norm) => surprise,
+            // However fast a base drives straight on, that explains no turn.
+            None if is_sudden(|it| it.z.abs()) => Vector3::z() * surprise.z,
             None => Vector3::zeros(),
         }
     }

@@ -3,18 +3,34 @@
 use std::path::Path;
 
 use super::error::{FileError, Loaded, Outcome, naming, refuse};
+use super::features::{self, Features};
 use super::limits::{CSV_BYTES, YAML_BYTES};
+use super::mixture::{Canvas, Mixture};
 use super::people::{self, Person};
+use super::samples::Aggregate;
 use super::table::{Role, Sheet, Table, Usage};
 use super::yaml::{self, Node};
 use super::{GeoOrigin, ParamFile, map, mixture, movingai, param_file, positions, samples, text};
-use crate::density::{Grid, GridError, Pose};
+use crate::density::{Grid, GridError, Layout, Point, Pose, Zone};
 
 /// Reads files that belong together, so that their degrees become the same metres.
 #[derive(Debug, Default)]
 pub struct Reader {
     /// If none is given, the first file of latitudes and longitudes sets it.
     pub geo_origin: Option<GeoOrigin>,
+    /// What zones with no size of their own are drawn on: the floor plan, or else the first target.
+    pub floor: Option<Layout>,
+    /// Those of the last target that have names.
+    pub zones: Vec<Zone>,
+    pub choices: Choices,
+}
+
+/// What `proxcov convert` is told, where other commands go by the file alone.
+#[derive(Clone, Debug, Default)]
+pub struct Choices {
+    pub column: Option<String>,
+    pub resolution: Option<f64>,
+    pub aggregate: Option<Aggregate>,
 }
 
 /// What a text file holds.
@@ -42,18 +58,57 @@ pub fn read_target(path: &Path) -> Result<Loaded<Grid>, FileError> {
     Reader::default().target(path)
 }
 
-/// Reads a Nav2 or MovingAI map whose occupied cells are walls.
+/// [`Reader::floor_plan`], for a file that stands alone.
 pub fn read_floor_plan(path: &Path) -> Result<Loaded<Grid>, FileError> {
-    Reader::default().read(path, |source| match source {
-        Source::Map(map) => Ok(map),
-        _ => refuse!("this is not a Nav2 map: give a YAML with image, resolution and origin"),
-    })
+    Reader::default().floor_plan(path)
 }
 
 impl Reader {
-    /// Reads a map, a YAML of Gaussians and polygons, or a CSV of points or of a matrix.
-    pub fn target(&mut self, path: &Path) -> Result<Loaded<Grid>, FileError> {
+    /// Reads a map whose occupied cells are walls, or zones that are the floor.
+    pub fn floor_plan(&mut self, path: &Path) -> Result<Loaded<Grid>, FileError> {
+        let plan = self.solid(path, false)?;
+        self.floor = Some(*plan.value.layout());
+        Ok(plan)
+    }
+
+    /// Reads a map whose occupied cells are the zones, or the zones themselves.
+    pub fn mask(&mut self, path: &Path) -> Result<Loaded<Grid>, FileError> {
+        self.solid(path, true)
+    }
+
+    fn solid(&mut self, path: &Path, inside: bool) -> Result<Loaded<Grid>, FileError> {
         self.read(path, |source| match source {
+            Source::Map(map) => Ok(map),
+            Source::Mixture(mixture) if mixture.zones().next().is_some() => mixture.mask(inside),
+            _ => refuse!(
+                "this is not a Nav2 map: give a YAML with image, resolution and origin, or polygons"
+            ),
+        })
+    }
+
+    /// Reads a map, Gaussians and polygons, or points or a matrix.
+    pub fn target(&mut self, path: &Path) -> Result<Loaded<Grid>, FileError> {
+        let (Choices { column, resolution, aggregate }, mut zones) =
+            (self.choices.clone(), Vec::new());
+        let is_told = column.is_some() || resolution.is_some() || aggregate.is_some();
+        let binned = |samples: &[(_, f64)]| {
+            if aggregate.is_none() && is_told && samples.iter().any(|it| it.1 != 1.0) {
+                refuse!(
+                    "the values in a pixel could be added, as counts are, or averaged: give --aggregate sum or mean"
+                );
+            }
+            samples::binned(samples, resolution, aggregate.unwrap_or(Aggregate::Sum))
+        };
+        let grid = self.read(path, |source| match source {
+            Source::Map(_) | Source::Sheet(Sheet::Matrix(_)) if is_told => {
+                refuse!("this is a grid already: leave out --column, --resolution and --aggregate")
+            }
+            Source::Samples(samples) => binned(&samples),
+            Source::Sheet(Sheet::Points(table)) if is_told => {
+                let mut grid = binned(&samples::measurements(&table)?)?;
+                grid.warnings.extend(table.warnings(&table.usage(&[Role::Weight], false)));
+                Ok(grid)
+            }
             Source::Map(mut map) => {
                 if map.value.cells().iter().all(|cell| *cell <= 0) {
                     return Err(GridError::NoMass.into());
@@ -65,7 +120,10 @@ impl Reader {
                 }
                 Ok(map)
             }
-            Source::Mixture(yaml) => mixture::read(&yaml),
+            Source::Mixture(mixture) => {
+                zones.extend(mixture.zones().filter(|it| it.name.is_some()).cloned());
+                mixture.grid()
+            }
             Source::Sheet(Sheet::Matrix(matrix)) => matrix.grid(),
             Source::Sheet(Sheet::Points(table)) => {
                 let samples::Samples { mut grid, uses_spare } = samples::from_table(&table)?;
@@ -75,7 +133,9 @@ impl Reader {
             Source::Parameters(_) => {
                 refuse!("this is a parameter file: give a map, mixture or CSV")
             }
-        })
+        })?;
+        (self.floor, self.zones) = (self.floor.or(Some(*grid.value.layout())), zones);
+        Ok(grid)
     }
 
     /// Each row's name and pose. Without a `name`, the robot in row 3 is `robot3`.
@@ -112,7 +172,10 @@ impl Reader {
                 let looks_like_floor_plan = map::looks_like_floor_plan(&grid);
                 Content::Map { grid, looks_like_floor_plan }
             })),
-            Source::Mixture(yaml) => Ok(mixture::read(&yaml)?.map(Content::Mixture)),
+            Source::Mixture(mixture) => Ok(mixture.grid()?.map(Content::Mixture)),
+            Source::Samples(samples) => {
+                Ok(samples::binned(&samples, None, Aggregate::Sum)?.map(Content::Matrix))
+            }
             Source::Sheet(Sheet::Matrix(matrix)) => Ok(matrix.grid()?.map(Content::Matrix)),
             Source::Sheet(Sheet::Points(table)) => inspect_points(&table),
             Source::Parameters(yaml) => {
@@ -126,11 +189,17 @@ impl Reader {
         path: &Path,
         interpret: impl FnOnce(Source) -> Outcome<Loaded<T>>,
     ) -> Result<Loaded<T>, FileError> {
-        let source = naming(path, || Source::open(path, self.geo_origin))?;
+        let Loaded { value: source, mut warnings } = naming(path, || Source::open(path, self))?;
         if let Source::Sheet(Sheet::Points(table)) = &source {
             self.geo_origin = self.geo_origin.or(table.geo_origin);
         }
-        Ok(naming(path, || interpret(source))?.in_file(path))
+        let loaded = naming(path, || interpret(source))?;
+        warnings.extend(loaded.warnings);
+        Ok(Loaded { value: loaded.value, warnings }.in_file(path))
+    }
+
+    fn canvas(&self) -> Canvas {
+        Canvas { floor: self.floor, resolution: self.choices.resolution }
     }
 }
 
@@ -183,45 +252,65 @@ fn inspect_points(table: &Table) -> Outcome<Loaded<Content>> {
 
 enum Source {
     Map(Loaded<Grid>),
-    Mixture(Node),
+    Mixture(Mixture),
+    Samples(Vec<(Point, f64)>),
     Parameters(Node),
     Sheet(Sheet),
 }
 
 impl Source {
-    fn open(path: &Path, geo_origin: Option<GeoOrigin>) -> Outcome<Self> {
+    fn open(path: &Path, reader: &mut Reader) -> Outcome<Loaded<Self>> {
+        let (column, canvas) = (reader.choices.column.as_deref(), reader.canvas());
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let text = match extension.as_str() {
-            "yaml" | "yml" => return Self::from_yaml(yaml::read(path)?, path),
+            "yaml" | "yml" => {
+                return Self::from_yaml(yaml::read(path)?, path, canvas).map(Loaded::clean);
+            }
             "pgm" | "png" | "bmp" | "jpg" | "jpeg" | "tif" | "tiff" => {
                 refuse!("an image has no scale or origin: give the Nav2 YAML that names it")
             }
             _ => text::read(path, CSV_BYTES)?,
         };
-        if movingai::is_one(&text) {
-            return map::from_movingai(&text).map(Self::Map);
+        if features::is_one(&text) {
+            let Loaded { value, warnings } = features::read(&text, reader.geo_origin, column)?;
+            let Features { zones, samples, geo_origin, .. } = value;
+            reader.geo_origin = reader.geo_origin.or(geo_origin);
+            let value = if zones.is_empty() {
+                Self::Samples(samples)
+            } else {
+                Self::Mixture(Mixture::of_zones(zones, canvas)?)
+            };
+            return Ok(Loaded { value, warnings });
         }
-        let as_sheet = || Sheet::parse(&text, geo_origin).map(Self::Sheet);
-        if ["csv", "tsv"].contains(&extension.as_str()) || text.len() as u64 > YAML_BYTES {
+        Self::from_text(&text, path, &extension, reader).map(Loaded::clean)
+    }
+
+    fn from_text(text: &str, path: &Path, extension: &str, reader: &Reader) -> Outcome<Self> {
+        if movingai::is_one(text) {
+            return map::from_movingai(text).map(Self::Map);
+        }
+        let as_sheet = || {
+            Sheet::parse(text, reader.geo_origin, reader.choices.column.as_deref()).map(Self::Sheet)
+        };
+        if ["csv", "tsv"].contains(&extension) || text.len() as u64 > YAML_BYTES {
             return as_sheet();
         }
-        match yaml::parse(&text).ok().filter(|yaml| !yaml.entries().is_empty()) {
-            Some(yaml) => {
-                Self::from_yaml(yaml, path).or_else(|problem| as_sheet().or(Err(problem)))
-            }
+        match yaml::parse(text).ok().filter(|yaml| !yaml.entries().is_empty()) {
+            Some(yaml) => Self::from_yaml(yaml, path, reader.canvas())
+                .or_else(|problem| as_sheet().or(Err(problem))),
             None => as_sheet()
                 .or_else(|problem| refuse!("{problem}; or, if it is YAML, end its name in .yaml")),
         }
     }
 
-    fn from_yaml(yaml: Node, path: &Path) -> Outcome<Self> {
+    fn from_yaml(yaml: Node, path: &Path, canvas: Canvas) -> Outcome<Self> {
         let has = |keys: &[&str]| keys.iter().any(|key| yaml.get(key).is_some());
         if param_file::is_one(&yaml) {
             Ok(Self::Parameters(yaml))
         } else if has(&["image", "occupied_thresh", "free_thresh"]) {
             map::read(&yaml, path.parent().unwrap_or(path)).map(Self::Map)
         } else if has(mixture::KEYS) {
-            Ok(Self::Mixture(yaml))
+            Mixture::parse(&yaml, canvas).map(Self::Mixture)
         } else {
             refuse!(
                 "this YAML is of no known kind: give image for a map, size for a mixture, \

@@ -3,7 +3,7 @@
 use super::error::{Outcome, refuse};
 
 const AS_CSV: &str = "save its points as a CSV with the columns x and y";
-const BY_OGR: &str = "convert it with ogr2ogr -f CSV -lco GEOMETRY=AS_XY, and name X and Y lon and lat if they are degrees";
+const BY_OGR: &str = "convert it with ogr2ogr -f GeoJSON";
 const BY_GDAL: &str = "convert it with gdal_translate -of XYZ, below a line 'x y weight'";
 const FLOOR: &str =
     "copy the two axes that lie on the floor to a CSV, headed with their unit as in x (mm),y (mm)";
@@ -34,7 +34,7 @@ const BINARY: [(&[u8], &str, &str); 16] = [
 ];
 
 /// The same by words near the start, in lower case and with single spaces for separators.
-const TEXT: [(&str, &str, &str); 13] = [
+const TEXT: [(&str, &str, &str); 12] = [
     (
         "\nformat version 1.",
         "an OptiTrack Motive export, in which Y is up unless set otherwise",
@@ -44,7 +44,6 @@ const TEXT: [(&str, &str, &str); 13] = [
     ("\nno_of_frames ", "a Qualisys export, usually in millimetres", FLOOR),
     ("\npathfiletype ", "a TRC motion capture", FLOOR),
     ("\nncols ", "an ESRI ASCII grid", BY_GDAL),
-    (" featurecollection ", "GeoJSON", BY_OGR),
     ("<gpx ", "a GPX track", BY_OGR),
     ("<kml ", "a KML file", BY_OGR),
     ("<sdf ", "a Gazebo world", "map it with SLAM, and give the Nav2 YAML"),

@@ -7,8 +7,7 @@ use nalgebra::Vector3;
 
 use super::error::{Outcome, refuse};
 use super::limits::GEO_REACH;
-use super::table::bounds;
-use crate::density::Point;
+use crate::density::{Point, Vector, bounds};
 
 const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
@@ -47,8 +46,24 @@ impl GeoOrigin {
         Point::new(offset.y, cos * offset.z - sin * offset.x)
     }
 
+    /// The latitude and longitude of a point in metres: the inverse of the projection.
+    pub fn degrees(self, point: Point) -> [f64; 2] {
+        let mut place = Point::new(self.longitude, self.latitude);
+        // Newton's method, in which a degree is taken to be as long as on a sphere.
+        for _ in 0..20 {
+            let degree = Vector::new(place.y.to_radians().cos().max(1e-9), 1.0)
+                * EQUATORIAL_RADIUS.to_radians();
+            place += (point - self.project(place)).component_div(&degree);
+        }
+        [place.y, (place.x + 180.0).rem_euclid(360.0) - 180.0]
+    }
+
+    pub(super) fn is_near(self, place: Point) -> bool {
+        self.offset(place).norm() <= GEO_REACH
+    }
+
     pub(super) fn check_reach(self, line: usize, place: Point) -> Outcome<()> {
-        if self.offset(place).norm() > GEO_REACH {
+        if !self.is_near(place) {
             refuse!(
                 "line {line}: the place lies beyond the limit of {} km from the geo_origin {self}: \
                  remove rows that are far off, or give a nearer origin",

@@ -16,6 +16,9 @@ pub const TITLE_LINES: usize = 100;
 /// Metres from the origin of latitudes and longitudes. Lengths there come out 0.3 % short.
 pub const GEO_REACH: f64 = 500e3;
 
+/// The corners of all polygons of a GeoJSON file together.
+pub const GEO_CORNERS: usize = 1_000_000;
+
 /// Room for the largest grid as a 16-bit text PGM.
 pub const IMAGE_BYTES: u64 = 512 * MEBIBYTE;
 

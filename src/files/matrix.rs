@@ -89,6 +89,10 @@ fn read_values(body: Body, width: usize, is_matrix: bool) -> Outcome<Vec<f64>> {
             let value = if number::is_missing(cell) { Some(0.0) } else { number::parse(cell) };
             match value.filter(|value| *value >= 0.0 || !is_matrix) {
                 Some(value) => values.push(value),
+                None if values.is_empty() && cell.is_empty() => refuse!(
+                    "line {line}: the first cell is empty, as above an index: save a matrix as numbers \
+                     alone, as to_csv(header=False, index=False) does"
+                ),
                 None => refuse!(
                     "line {line}: a value is {}: give a matrix of 0 or more, or name the columns",
                     quoted(cell)

@@ -3,6 +3,7 @@
 mod content;
 pub(crate) mod error;
 mod events;
+mod features;
 mod foreign;
 mod geodesy;
 pub(crate) mod inputs;
@@ -29,7 +30,7 @@ mod text;
 mod tuning;
 pub(crate) mod yaml;
 
-pub use content::{Content, Reader, read_floor_plan, read_target};
+pub use content::{Choices, Content, Reader, read_floor_plan, read_target};
 pub use error::{FileError, Loaded, one_line};
 pub(crate) use events::parse_cue;
 pub use events::{Action, Cue, check_events, read_events, retuned};
@@ -39,6 +40,7 @@ pub use param_file::ParamFile;
 pub use param_value::{parse_override, to_json};
 pub use people::Person;
 pub use positions::read_positions;
+pub use samples::Aggregate;
 pub use scenario::{Bound, Case, Scenario};
 pub use scene::read_scene;
 pub use table::Usage;

@@ -79,7 +79,9 @@ mod tests {
     use crate::files::tests::assert_refused;
 
     fn parse(text: &str) -> Outcome<Vec<Person>> {
-        let Sheet::Points(table) = Sheet::parse(text, None)? else { panic!("it is a matrix") };
+        let Sheet::Points(table) = Sheet::parse(text, None, None)? else {
+            panic!("it is a matrix")
+        };
         from_table(&table)
     }
 

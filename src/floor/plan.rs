@@ -76,6 +76,10 @@ impl FloorPlan {
             && free_pixels(&self.grid).eq(free_pixels(grid).map(|pixel| pixel + shift))
     }
 
+    pub(crate) fn free_pixels(&self) -> Vec<bool> {
+        self.grid.cells().iter().map(|&cell| is_free(cell)).collect()
+    }
+
     /// The target that covers the free space evenly.
     pub fn free_space(&self) -> Grid {
         self.grid.map(|cell| if is_free(cell) { 100 } else { 0 })

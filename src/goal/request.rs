@@ -17,6 +17,9 @@ use crate::params::{Objective, Output, Params, Scheme};
 use crate::team::Sharers;
 use crate::time::Time;
 
+/// The metres that a goal keeps from a no-parking zone, since a robot rests only near its goal.
+const PARKING_ROOM: f64 = 0.15;
+
 /// Where a robot's goals come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Mission {
@@ -175,12 +178,13 @@ impl PlanRequest {
         let drift = self.drift.answer(planner, &terrain.target, &params, &positions, own);
         let (plan, advice) =
             planner.plan_or_regroup(density, &params, &positions, own, self.occasion)?;
+        let parking = |wish| terrain.target.parking_near(wish, params.safety_radius + PARKING_ROOM);
         if params.output == Output::Goal {
             let aim = match advice {
                 Advice::Regroup { .. } => plan.place,
                 _ => final_place(planner, density, &params, &positions, own)?,
             };
-            let goal = terrain.goal(&params, from, aim, 1.0);
+            let goal = terrain.goal(&params, from, parking(aim), 1.0);
             return Ok(Step { groups, ..self.answer(plan, advice, goal) });
         }
         let share = match params.proximal_scheme {
@@ -191,6 +195,7 @@ impl PlanRequest {
             Advice::Regroup { .. } => (plan.next, 1.0),
             _ => (terrain.aim(&params, from, &plan, share), share),
         };
+        let (aim, share) = if parking(aim) == aim { (aim, share) } else { (parking(aim), 1.0) };
         let goal = terrain.goal(&params, from, aim + drift * self.drift.age, share).drifting(drift);
         Ok(Step { groups, ..self.answer(plan, advice, goal) })
     }

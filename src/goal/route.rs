@@ -106,7 +106,9 @@ impl Terrain {
         let nodes = (0..ways.node_count()).map(|it| ways.node(it)).filter(|it| Some(it.1) == area);
         let mut places = Vec::from_iter(nodes.map(|it| it.0).chain([from]));
         places.sort_by(|a, b| (a - from).norm().total_cmp(&(b - from).norm()));
-        let roomy = places.iter().find(|&&at| room(at) >= wanted);
+        let roomy = places
+            .iter()
+            .find(|&&at| room(at) >= wanted && self.target.allows_parking(at, params.spacing()));
         *roomy
             .or_else(|| places.iter().max_by(|a, b| room(**a).total_cmp(&room(**b))))
             .unwrap_or(&from)

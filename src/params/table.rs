@@ -204,7 +204,7 @@ parameters! {
     "autostart" FIXED autostart: bool = true;
     /// `cover`; `patrol`; `standby`, to stand and leave this robot's share to the others; or `dock`.
     "duty" LIVE duty: Duty = Duty::Cover;
-    /// How far in metres a robot sees, in line of sight. A longer range makes a patrol's swath wider, and its tour shorter.
+    /// How far in metres a robot sees, in line of sight. It sets `seen`. A longer one makes a patrol's swath wider, and its tour shorter.
     "view.range" LIVE view_range: f64 = 2.0, 0.05 to 1e6;
     /// What the fleet minimises: `kernel`, `balanced` or `lloyd`.
     "objective" LIVE objective: Objective = Objective::Kernel;
@@ -230,6 +230,8 @@ parameters! {
     "map.topic" FIXED map_topic: String = String::new();
     /// The topic of a Nav2 keepout mask, whose zones are walls for driving; empty means none.
     "map.keepout" FIXED map_keepout: String = String::new();
+    /// The topic of a mask whose zones robots may cross, but not rest in; empty means none.
+    "map.no_parking" FIXED map_no_parking: String = String::new();
     /// The topic of the robot's `LaserScan`, such as `scan`; empty means no lidar.
     "scan.topic" FIXED scan_topic: String = String::new();
     /// The lidar's x, y and yaw on the base; empty takes them from tf.

@@ -137,10 +137,16 @@ pub(super) fn role(topic: &Topic, params: &Params) -> Option<(Kind, Role)> {
         Kind::OccupancyGrid if name == bare(&params.target_topic) => {
             Role::Grid { layer: Layer::Target, agent: None }
         }
-        Kind::OccupancyGrid => match hearer(&params.map_topic) {
-            Some(agent) => Role::Grid { layer: Layer::FloorPlan, agent },
-            None => Role::Grid { layer: Layer::Keepout, agent: hearer(&params.map_keepout)? },
-        },
+        Kind::OccupancyGrid => {
+            let layers = [
+                (Layer::FloorPlan, &params.map_topic),
+                (Layer::Keepout, &params.map_keepout),
+                (Layer::NoParking, &params.map_no_parking),
+            ];
+            layers
+                .into_iter()
+                .find_map(|(layer, pattern)| Some(Role::Grid { layer, agent: hearer(pattern)? }))?
+        }
         Kind::LaserScan if params.has_lidar() => Role::Scan { agent: hearer(&params.scan_topic)? },
         Kind::Bool if name == "coverage/enable" => Role::Enable,
         Kind::String if name == bare(orders::TOPIC) => Role::Orders,

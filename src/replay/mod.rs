@@ -93,11 +93,9 @@ fn replay_journals(bag: &Bag, options: &Options, fleet: &mut Fleet) -> Result<()
     Ok(())
 }
 
-/// `given`, with the floor plan and the keepout mask of the target that it replaces.
+/// `given`, with the floor plan and the masks of the target that it replaces.
 fn among_walls_of(given: Target, recorded: &Target) -> Result<Target, GridError> {
-    let given = given.on(recorded.floor_plan.clone());
-    match recorded.keepout() {
-        Some(mask) => given.avoiding(mask.clone()),
-        None => Ok(given),
-    }
+    let mut target = recorded.with_grid(given.grid)?;
+    target.frame = given.frame;
+    Ok(target)
 }

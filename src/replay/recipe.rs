@@ -54,6 +54,7 @@ struct Start {
     target: Packed,
     floor_plan: Option<Packed>,
     keepout: Option<Packed>,
+    no_parking: Option<Packed>,
     obstacles: Option<Packed>,
 }
 
@@ -118,6 +119,7 @@ impl Recipe {
             target: Packed::of(&self.target.grid),
             floor_plan: self.target.floor_plan.as_ref().map(|it| Packed::of(it.grid())),
             keepout: self.target.keepout().map(Packed::of),
+            no_parking: self.target.no_parking().map(Packed::of),
             obstacles: self.surroundings.obstacles.as_deref().map(Packed::of),
         };
         Entry::Start(Box::new(start)).record(bag);
@@ -160,6 +162,9 @@ impl Start {
         let mut target = Target::new(self.frame, self.target.grid()?)?.on(walls.transpose()?);
         if let Some(mask) = self.keepout {
             target = target.avoiding(mask.grid()?)?;
+        }
+        if let Some(mask) = self.no_parking {
+            target = target.with_no_parking(mask.grid()?);
         }
         let person = |(name, track): (String, Vec<[f64; 3]>)| Person {
             name,

@@ -12,21 +12,36 @@ use super::separation::Troughs;
 use super::surroundings::Surroundings;
 use super::tables::{Table, as_text};
 use super::thinned::Thinned;
-use super::{Draft, REPORT, ReportError, RobotSample, Summary, page};
+use super::{Draft, REPORT, ReportError, RobotSample, Summary, geography, page};
 use crate::coverage::{Planner, SolveError, unreachable_warning};
-use crate::density::{Grid, Point, min_separation};
-use crate::files::Person;
+use crate::density::{Grid, Point, Polygon, Zone, min_separation};
+use crate::files::{GeoOrigin, Person, Reader};
 use crate::params::{DriveModel, Params};
-use crate::target::Target;
+use crate::target::{Surveyor, Target};
 
 const TRAJECTORY: &str = "trajectory.csv";
 const OBJECTIVE: &str = "objective.csv";
+const PLACES: &str = "places.geojson";
 const SUMMARY: &str = "summary.json";
 
 const MAX_OBJECTIVES: usize = 2000;
+const MAX_ZONES: usize = 200;
 const MAX_SHIFTS: usize = 500;
 const MAX_BATTERIES: usize = 30;
-const IDLENESS_SIDE: usize = 256;
+const MAP_SIDE: usize = 400;
+
+/// What the run's files said of the place, beyond their grids.
+#[derive(Clone, Default)]
+pub struct Site {
+    geo_origin: Option<GeoOrigin>,
+    zones: Vec<Zone>,
+}
+
+impl From<&Reader> for Site {
+    fn from(reader: &Reader) -> Self {
+        Self { geo_origin: reader.geo_origin, zones: reader.zones.clone() }
+    }
+}
 
 /// The newest sample.
 struct Moment {
@@ -45,6 +60,9 @@ pub struct RunLog {
     objective_table: Table,
     summary_file: Draft,
     page_file: Draft,
+    site: Site,
+    /// Where anything came in degrees, with each robot's last cell.
+    places: Option<(Draft, Vec<Vec<Polygon>>)>,
     playback: Playback,
     surroundings: Surroundings,
     /// Each robot's, if they differ.
@@ -72,6 +90,17 @@ pub struct RunLog {
 impl RunLog {
     /// Starts the files in `dir`, which it makes if need be. Earlier ones stay until the finish.
     pub fn create(dir: &Path, names: &[String], params: &Params) -> Result<Self, ReportError> {
+        Self::at(Site::default(), dir, names, params)
+    }
+
+    pub fn at(
+        site: Site,
+        dir: &Path,
+        names: &[String],
+        params: &Params,
+    ) -> Result<Self, ReportError> {
+        let places = site.geo_origin.map(|_| Draft::begin(dir, [PLACES])).transpose()?;
+        let columns = ["time", "robot", "x", "y", "yaw", "lat", "lon"];
         let [trajectory, objective, summary_file, page_file] =
             Draft::begin(dir, [TRAJECTORY, OBJECTIVE, SUMMARY, REPORT])?;
         Ok(Self {
@@ -82,10 +111,12 @@ impl RunLog {
                 ..Summary::default()
             },
             csv_names: names.iter().map(|name| as_text(name)).collect(),
-            trajectory: Table::new(trajectory, &["time", "robot", "x", "y", "yaw"])?,
+            trajectory: Table::new(trajectory, &columns[..if places.is_some() { 7 } else { 5 }])?,
             objective_table: Table::new(objective, &["time", "objective"])?,
             summary_file,
             page_file,
+            site,
+            places: places.map(|[draft]| (draft, Vec::new())),
             playback: Playback::new(names),
             surroundings: Surroundings::default(),
             radii: Vec::new(),
@@ -120,8 +151,10 @@ impl RunLog {
         {
             self.playback.floor_plan(time, walls.grid());
         }
-        if old.and_then(Target::keepout) != target.keepout() {
-            self.surroundings.set_keepout(target.keepout());
+        if old.map(|it| [it.keepout(), it.no_parking()])
+            != Some([target.keepout(), target.no_parking()])
+        {
+            self.surroundings.set_masks(target.keepout(), target.no_parking());
         }
         self.idleness.iter_mut().for_each(|it| it.retarget(time, &target, &self.params));
         self.planner.set_floor_plan(target.floor_plan.clone());
@@ -164,7 +197,11 @@ impl RunLog {
         self.summary.duration = time - *self.start.get_or_insert(time);
         for (name, robot) in self.csv_names.iter().zip(robots) {
             if let Some(pose) = robot.known_pose() {
-                self.trajectory.row((time, name, pose.position.x, pose.position.y, pose.yaw))?;
+                let row = (time, name, pose.position.x, pose.position.y, pose.yaw);
+                match self.site.geo_origin {
+                    Some(origin) => self.trajectory.row((row, origin.degrees(pose.position)))?,
+                    None => self.trajectory.row(row)?,
+                }
             }
         }
         self.playback.sample(index, time, robots);
@@ -235,6 +272,21 @@ impl RunLog {
         let end = self.start.unwrap_or_default() + summary.duration;
         summary.idleness = self.idleness.as_ref().map(|it| it.mean(end));
         let idleness = self.idleness.and_then(|it| it.map(end));
+        if let Some((target, now)) = self.target.as_ref().zip(self.now.as_ref()) {
+            let robots = Vec::from_iter(now.positions.iter().flatten().copied());
+            summary.survey =
+                Surveyor::new(target).survey(&robots, self.params.view_range, &self.site.zones);
+        }
+        if let Some((origin, (draft, cells))) = self.site.geo_origin.zip(self.places) {
+            summary.geo_origin = Some([origin.latitude, origin.longitude]);
+            summary.degrees =
+                summary.positions.iter().map(|it| Some(origin.degrees((*it)?.into()))).collect();
+            let robots = summary.names.iter().zip(&summary.positions).enumerate();
+            let robots = robots.filter_map(|(k, (name, at))| {
+                Some((name.as_str(), (*at)?.into(), cells.get(k).map_or(&[][..], Vec::as_slice)))
+            });
+            drafts.push(draft.holding(&geography::places(origin, robots))?);
+        }
         summary.stops = self.playback.stops.interruptions();
         summary.warnings.extend(self.failures.map(|(count, time, error)| {
             format!("the objective is missing at {count} samples, first at {time} s: {error}")
@@ -261,7 +313,10 @@ impl RunLog {
             "timeToRest": summary.time_to_rest,
             "pathLength": summary.path_length,
             "speedLimits": self.speed_limits,
-            "idleness": idleness.map(|(map, most)| json!({"mean": summary.idleness, "most": most, "picture": Picture::of_density(0.0, &map, IDLENESS_SIDE)})),
+            "idleness": idleness.map(|(map, most)| json!({"mean": summary.idleness, "most": most, "picture": Picture::of_density(0.0, &map, MAP_SIDE)})),
+            "scores": summary.survey.whole,
+            "zones": Vec::from_iter(summary.survey.zones.iter().take(MAX_ZONES).map(|(name, it)| (page::shorten(name, 120), it))),
+            "unseen": Vec::from_iter(summary.survey.map.iter().map(|it| Picture::of_floor_plan(0.0, it, MAP_SIDE))),
             "leastCharge": summary.least_charge,
             "shifts": Vec::from_iter(self.shifts.iter()),
             "docks": Vec::from_iter(self.params.dock_poses().map(|it| [it.position.x, it.position.y])),
@@ -318,6 +373,9 @@ impl RunLog {
         let cell = |place: &Option<Point>| place.and_then(|_| cells.next()).unwrap_or_default();
         let cells: Vec<_> = now.positions.iter().map(cell).collect();
         self.playback.cells(now.index, now.time, target.grid.layout(), &cells);
+        if let Some((_, last)) = &mut self.places {
+            *last = cells;
+        }
         Ok(())
     }
 }

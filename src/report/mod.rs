@@ -2,8 +2,10 @@
 
 mod draft;
 mod flow;
+mod geography;
 mod idleness;
 mod log;
+mod map;
 mod outline;
 mod page;
 mod picture;
@@ -22,7 +24,8 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use draft::Draft;
 pub use flow::FlowPage;
-pub use log::RunLog;
+pub use log::{RunLog, Site};
+pub use map::write_map;
 pub use summary::{Contact, Summary};
 pub(crate) use tables::{Table, as_text};
 pub(crate) use thinned::Thinned;

@@ -16,6 +16,7 @@ pub const RUN: Page = Page {
         include_str!("page/events.js"),
         include_str!("page/replay.js"),
         include_str!("page/shift.js"),
+        include_str!("page/survey.js"),
         include_str!("page/surroundings.js"),
         include_str!("page/run.js"),
     ],

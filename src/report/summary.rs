@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::RobotSample;
+use crate::target::Survey;
 
 /// The most contacts that are listed.
 const MAX_CONTACTS: usize = 100;
@@ -42,6 +43,13 @@ pub struct Summary {
     pub idleness: Option<f64>,
     /// The least of any battery, from 0 to 1.
     pub least_charge: Option<f64>,
+    /// At the last sample.
+    #[serde(flatten)]
+    pub survey: Survey,
+    /// The latitude and longitude of x = y = 0, and of each of `positions`, if anything came in degrees.
+    pub geo_origin: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub degrees: Vec<Option<[f64; 2]>>,
     pub names: Vec<String>,
     /// At the last sample, in the order of `names`.
     pub positions: Vec<Option<[f64; 2]>>,

@@ -16,6 +16,7 @@ const PLACES: usize = 10_000;
 pub struct Surroundings {
     obstacles: Option<Picture>,
     keepout: Option<Picture>,
+    no_parking: Option<Picture>,
     people: Arc<[Person]>,
 }
 
@@ -29,8 +30,9 @@ impl Surroundings {
         (self.obstacles, self.people) = (obstacles.map(|grid| picture(grid, 50)), people);
     }
 
-    pub fn set_keepout(&mut self, mask: Option<&Grid>) {
-        self.keepout = mask.map(|grid| picture(grid, 99));
+    pub fn set_masks(&mut self, keepout: Option<&Grid>, no_parking: Option<&Grid>) {
+        [self.keepout, self.no_parking] =
+            [keepout, no_parking].map(|mask| Some(picture(mask?, 99)));
     }
 
     /// For a run until `seconds`. `surroundings.js` reads it.
@@ -45,6 +47,7 @@ impl Surroundings {
         json!({
             "obstacles": Vec::from_iter(&self.obstacles),
             "keepout": Vec::from_iter(&self.keepout),
+            "noParking": Vec::from_iter(&self.no_parking),
             "people": Vec::from_iter(present().map(track)),
             "personRadius": Person::RADIUS,
         })

@@ -24,7 +24,7 @@ pub struct TargetState {
     /// The last good grids.
     pub sources: Sources,
     /// Why the newest grid of each [`Layer`] was refused, if it was.
-    pub refusals: [Option<String>; 3],
+    pub refusals: [Option<String>; 4],
 }
 
 /// Asks `target.service` until it has a target, and follows the grids' topics for ever.
@@ -33,8 +33,9 @@ pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<Target
     // A node that is no robot's follows the first robot's map.
     let first = params.robots.first().filter(|_| node.namespace().is_empty());
     let robot = first.map_or(node.namespace(), String::as_str).to_owned();
-    let [map_topic, mask_topic] =
-        [&params.map_topic, &params.map_keepout].map(|it| topic_of(it, &robot));
+    let [map_topic, mask_topic, parking_topic] =
+        [&params.map_topic, &params.map_keepout, &params.map_no_parking]
+            .map(|it| topic_of(it, &robot));
     if service.is_empty() && topic.is_empty() && map_topic.is_empty() {
         let problem = "and 'target.topic' are both empty: give one";
         return Err(ParamError::new("target.service", problem).into());
@@ -46,11 +47,12 @@ pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<Target
     let mut targets = listen(node, Name { name: &topic, parameter: "target.topic" })?;
     let mut floor_plans = listen(node, Name { name: &map_topic, parameter: "map.topic" })?;
     let mut masks = listen(node, Name { name: &mask_topic, parameter: "map.keepout" })?;
+    let mut parking = listen(node, Name { name: &parking_topic, parameter: "map.no_parking" })?;
 
     let (sender, target_state) = watch::channel(TargetState::new(params));
     tokio::spawn(async move {
         loop {
-            let (mut grids, mut plans, mut zones) = Default::default();
+            let (mut grids, mut plans, mut zones, mut lanes) = Default::default();
             let mut known = sender.borrow().clone();
             let (layer, grids, source) = tokio::select! {
                 biased;
@@ -63,6 +65,9 @@ pub fn follow(node: &mut Node, params: &Params) -> Result<watch::Receiver<Target
                 }
                 1.. = masks.recv_many(&mut zones, usize::MAX) => {
                     (Layer::Keepout, zones, mask_topic.clone())
+                }
+                1.. = parking.recv_many(&mut lanes, usize::MAX) => {
+                    (Layer::NoParking, lanes, parking_topic.clone())
                 }
                 else => std::future::pending().await,
             };
@@ -124,7 +129,7 @@ impl TargetState {
                 .target()
                 .is_none_or(|old| old.frame == frame && old.grid.layout() == grid.layout());
         if self.sources.take(layer, frame.clone(), grid)? && !is_update {
-            let name = ["target", "floor plan", "keepout mask"][layer as usize];
+            let name = ["target", "floor plan", "keepout mask", "no-parking mask"][layer as usize];
             log!(Info, "{name} from {source}: {width} x {height} pixels in '{frame}'");
         }
         Ok(())

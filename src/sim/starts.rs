@@ -9,7 +9,7 @@ use rand_pcg::Pcg64Mcg;
 
 use crate::coverage::roadmap;
 use crate::density::{Point, Pose, Vector};
-use crate::floor::Roadmap;
+use crate::floor::{Roadmap, Walls};
 use crate::params::{DriveModel, Params};
 use crate::target::Target;
 
@@ -55,7 +55,7 @@ pub fn start_poses(
     }
     // Another stream than the world's, which has the same seed.
     let mut random = Pcg64Mcg::seed_from_u64(!seed);
-    if let Some(floor_plan) = &target.floor_plan {
+    if let Walls::Plan(floor_plan) = target.walls() {
         let places = places_in_largest_area(&roadmap(floor_plan, params), spacing, &mut random);
         let chosen = places.get(..count).ok_or(NoRoom { count, room: places.len(), spacing })?;
         return Ok(chosen

@@ -1,12 +1,16 @@
 //! What a fleet should cover, and among which walls.
 
+mod distance;
+mod parking;
 mod places;
 mod sources;
+mod survey;
 
 use std::sync::{Arc, OnceLock};
 
 pub use places::Places;
 pub use sources::{Layer, Refusal, Sources};
+pub use survey::{Scores, Survey, Surveyor};
 
 use crate::density::{Density, Grid, GridError, Point};
 use crate::floor::{FloorPlan, Walls};
@@ -25,6 +29,7 @@ pub struct Target {
     pub floor_plan: Option<Arc<FloorPlan>>,
     /// A keepout mask, and the floor that it leaves.
     keepout: Option<Arc<(Grid, FloorPlan)>>,
+    no_parking: Option<Arc<Grid>>,
     in_walls: OnceLock<f64>,
 }
 
@@ -37,6 +42,7 @@ impl Target {
             grid,
             floor_plan: None,
             keepout: None,
+            no_parking: None,
             in_walls: OnceLock::new(),
         })
     }
@@ -61,7 +67,12 @@ impl Target {
     #[doc(hidden)]
     pub fn with_grid(&self, grid: Grid) -> Result<Self, GridError> {
         let (floor_plan, keepout) = (self.floor_plan.clone(), self.keepout.clone());
-        Ok(Self { floor_plan, keepout, ..Self::new(&self.frame, grid)? })
+        Ok(Self {
+            floor_plan,
+            keepout,
+            no_parking: self.no_parking.clone(),
+            ..Self::new(&self.frame, grid)?
+        })
     }
 
     fn draw_keepout(&self, mask: Grid) -> Result<Arc<(Grid, FloorPlan)>, GridError> {
@@ -114,7 +125,10 @@ impl Target {
             }
             (ours, theirs) => ours.is_none() && theirs.is_none(),
         };
-        self.has_weights_of(other) && has_same_walls && self.keepout() == other.keepout()
+        self.has_weights_of(other)
+            && has_same_walls
+            && self.keepout() == other.keepout()
+            && self.no_parking == other.no_parking
     }
 
     /// Whether the two differ at most in their walls and keepout zones.

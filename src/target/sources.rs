@@ -13,6 +13,7 @@ pub enum Layer {
     Target,
     FloorPlan,
     Keepout,
+    NoParking,
 }
 
 /// Why a grid that arrived was refused.
@@ -28,6 +29,10 @@ pub enum Refusal {
         "the keepout mask is in the frame '{0}' but the target is in '{1}': give both in one frame"
     )]
     KeepoutFrame(String, String),
+    #[error(
+        "the no-parking mask is in the frame '{0}' but the target is in '{1}': give both in one frame"
+    )]
+    NoParkingFrame(String, String),
     #[error("the keepout mask leaves no floor: check its thresholds and `negate`")]
     NoFloorLeft,
 }
@@ -41,6 +46,7 @@ pub struct Sources {
     given: Option<Arc<(String, Grid)>>,
     floor_plan: Option<Arc<(String, Arc<FloorPlan>)>>,
     keepout: Option<Arc<(String, Grid)>>,
+    no_parking: Option<Arc<(String, Grid)>>,
     joined: Option<Arc<Target>>,
     misfit: Option<Refusal>,
 }
@@ -85,7 +91,7 @@ impl Sources {
         match layer {
             Layer::Target => self.take_target(frame, grid),
             Layer::FloorPlan => self.take_floor_plan(frame, grid),
-            Layer::Keepout => self.take_keepout((frame, grid)),
+            Layer::Keepout | Layer::NoParking => self.take_mask(layer, (frame, grid)),
         }
     }
 
@@ -113,11 +119,14 @@ impl Sources {
         Ok(true)
     }
 
-    fn take_keepout(&mut self, mask: (String, Grid)) -> Result<bool, Refusal> {
-        if self.keepout.as_deref() == Some(&mask) {
+    fn take_mask(&mut self, layer: Layer, mask: (String, Grid)) -> Result<bool, Refusal> {
+        let mut next = self.clone();
+        let place = if layer == Layer::Keepout { &mut next.keepout } else { &mut next.no_parking };
+        if place.as_deref() == Some(&mask) {
             return Ok(false);
         }
-        let next = Self { keepout: Some(Arc::new(mask)), ..self.clone() }.joined()?;
+        *place = Some(Arc::new(mask));
+        let next = next.joined()?;
         next.misfit.clone().map_or(Ok(()), Err)?;
         *self = next;
         Ok(true)
@@ -133,7 +142,15 @@ impl Sources {
             (None, None) => return Ok(self),
         };
         let floor_plan = self.floor_plan.as_deref().map(|(_, plan)| plan.clone());
-        let target = target.on(floor_plan);
+        let mut target = target.on(floor_plan);
+        let stray =
+            self.no_parking.as_deref().filter(|it| grid_frame(&it.0) != grid_frame(&target.frame));
+        let stray = stray.map(|it| Refusal::NoParkingFrame(it.0.clone(), target.frame.clone()));
+        if let Some((_, mask)) = self.no_parking.as_deref()
+            && stray.is_none()
+        {
+            target = target.with_no_parking(mask.clone());
+        }
         let target = match self.keepout.as_deref() {
             Some((frame, _)) if grid_frame(frame) != grid_frame(&target.frame) => {
                 Err(Refusal::KeepoutFrame(frame.clone(), target.frame))
@@ -145,7 +162,7 @@ impl Sources {
             None => Ok(target),
         };
         Ok(match target {
-            Ok(target) => Self { joined: Some(Arc::new(target)), misfit: None, ..self },
+            Ok(target) => Self { joined: Some(Arc::new(target)), misfit: stray, ..self },
             Err(misfit) => Self { misfit: Some(misfit), ..self },
         })
     }

@@ -33,7 +33,7 @@ pub struct Common {
 impl Common {
     /// Read all of a command's files with one, so that they share their origin.
     pub fn reader(&self) -> Reader {
-        Reader { geo_origin: self.geo_origin }
+        Reader { geo_origin: self.geo_origin, ..Reader::default() }
     }
 
     /// `--params` and `-p`, for commands that tune each robot by its own block.

@@ -2,6 +2,7 @@
 
 mod check;
 mod common;
+mod convert;
 mod failure;
 mod flow;
 mod interrupt;
@@ -9,6 +10,7 @@ mod progress;
 mod replay;
 mod scene;
 mod simulate;
+mod size;
 mod step;
 mod test;
 mod world;
@@ -35,6 +37,10 @@ enum Command {
     Replay(replay::Args),
     /// Run scenarios, and hold their figures to bounds
     Test(test::Args),
+    /// Find the least fleet that sees enough of a target, or is near enough to all of it
+    Size(size::Args),
+    /// Write zones or measurements as a Nav2 map
+    Convert(convert::Args),
     /// Carry a whole density to the target, by one of the paper's models of transport
     Flow(flow::Args),
     /// Say how a map, target, CSV, parameter file or bag is understood
@@ -49,6 +55,8 @@ fn main() -> ExitCode {
         Ok(Command::Simulate(args)) => simulate::run(args),
         Ok(Command::Replay(args)) => replay::run(args),
         Ok(Command::Test(args)) => test::run(args),
+        Ok(Command::Size(args)) => size::run(args),
+        Ok(Command::Convert(args)) => convert::run(args),
         Ok(Command::Flow(args)) => flow::run(args),
         Ok(Command::Check(args)) => check::run(args),
         Ok(Command::World(args)) => world::run(args),

@@ -10,12 +10,12 @@ use crate::{Common, Failure, progress};
 
 #[derive(clap::Args)]
 pub struct Scene {
-    /// A Nav2 map YAML, a YAML of Gaussians and polygons, or a CSV of samples or of a grid
+    /// A Nav2 map YAML, a YAML of Gaussians and polygons, GeoJSON, or a CSV of samples or of a grid
     #[arg(long, value_name = "FILE")]
     pub target: Option<PathBuf>,
-    /// A floor plan, as a Nav2 map YAML or a MovingAI map. With no target, its free space is covered evenly
+    /// A floor plan, as a Nav2 map YAML, a MovingAI map or a boundary of polygons. With no target, its free space is covered evenly
     #[arg(long, value_name = "FILE")]
-    map: Option<PathBuf>,
+    pub map: Option<PathBuf>,
 }
 
 impl Scene {

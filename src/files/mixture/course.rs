@@ -13,6 +13,12 @@ pub struct Course {
     period: f64,
 }
 
+impl Default for Course {
+    fn default() -> Self {
+        Self { waypoints: vec![(0.0, Vector::zeros())], period: f64::INFINITY }
+    }
+}
+
 impl Course {
     /// The waypoints are places for `start`, which is given in pixel units.
     pub fn read(shape: &Node, start: Point, layout: &Layout) -> Outcome<Self> {

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::Table;
+use crate::density::bounds;
 
 /// Ground robots rarely share more, while a room in millimetres spans this much.
 const WIDE: f64 = 1500.0;
@@ -12,7 +13,7 @@ impl Table {
         if self.columns.is_geographic() || self.columns.scales[0].is_some() {
             return None;
         }
-        let [low, high] = super::bounds(self.rows.iter().map(|row| row.point));
+        let [low, high] = bounds(self.rows.iter().map(|row| row.point));
         let (span, reach) = ((high - low).max(), low.coords.abs().sup(&high.coords.abs()));
         // A town is a small patch, far from zero, whose places take many decimals to tell apart.
         let is_fine = |value: f64| (100.0 * value - (100.0 * value).round()).abs() > 1e-6;

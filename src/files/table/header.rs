@@ -4,7 +4,7 @@ use super::heading::{Heading, Role};
 use super::split::{self, Body, DELIMITERS};
 use super::title::Title;
 use super::unit::Unit;
-use crate::files::error::{Outcome, refuse};
+use crate::files::error::{Outcome, quoted, refuse};
 use crate::files::limits::TITLE_LINES;
 use crate::files::number;
 
@@ -128,8 +128,25 @@ impl<'a> Header<'a> {
         }
         refuse!(
             "no row names the columns x and y, or lat and lon, below at most {TITLE_LINES} lines \
-             of title: start with x,y, or give a matrix as numbers alone"
+             of title: start with x,y, or give a matrix as numbers alone, with no row or column of labels"
         )
+    }
+
+    /// Makes the column with this heading the only weight.
+    pub fn weigh_by(&mut self, name: &str) -> Outcome<()> {
+        let Some(place) =
+            self.headings.iter().position(|it| it.text.trim().eq_ignore_ascii_case(name.trim()))
+        else {
+            let names = Vec::from_iter(self.headings.iter().take(12).map(|it| quoted(&it.text)));
+            refuse!(
+                "no column is headed {}: give --column one of {}",
+                quoted(name),
+                names.join(", ")
+            );
+        };
+        self.headings.iter_mut().for_each(|it| _ = it.role.take_if(|role| *role == Role::Weight));
+        self.headings[place] = Heading::new("weight");
+        Ok(())
     }
 
     fn has(&self, role: Role, must_be_proper: bool) -> bool {

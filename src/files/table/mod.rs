@@ -54,8 +54,9 @@ pub struct Usage {
 }
 
 impl Sheet {
-    /// Degrees are projected about `geo_origin`, or else about the file's own.
-    pub fn parse(text: &str, geo_origin: Option<GeoOrigin>) -> Outcome<Self> {
+    /// Degrees are projected about `geo_origin`, or else about the file's own. A `column` that
+    /// is named gives the weights.
+    pub fn parse(text: &str, geo_origin: Option<GeoOrigin>, column: Option<&str>) -> Outcome<Self> {
         let mut header = Header::find(text)?;
         let is_bare = header.headings.is_empty();
         if is_bare {
@@ -65,7 +66,18 @@ impl Sheet {
             header.headings =
                 ["x", "y", "weight"].into_iter().take(header.width).map(Heading::new).collect();
         }
+        if let Some(name) = column {
+            header.weigh_by(name)?;
+        }
         let mut table = Table::read(&mut header)?;
+        for key in
+            ["resolution", "origin"].into_iter().filter(|key| header.title.find(key).is_some())
+        {
+            let warning = format!(
+                "'# {key}' is only for a matrix, and is ignored: give points to proxcov convert --resolution"
+            );
+            table.columns.warnings.push(warning);
+        }
         table.is_guessed = is_bare && header.width > 2;
         if table.columns.is_geographic() {
             let declared = header.title.setting("geo_origin", "a latitude and a longitude")?;
@@ -214,10 +226,4 @@ impl std::fmt::Display for Usage {
 
 pub(super) fn is_total(cell: &str) -> bool {
     ["total", "sum", "average"].iter().any(|word| cell.eq_ignore_ascii_case(word))
-}
-
-/// The least and the greatest corner.
-pub(super) fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
-    let nowhere = [f64::INFINITY, f64::NEG_INFINITY].map(|far| Point::new(far, far));
-    points.fold(nowhere, |[low, high], point| [low.inf(&point), high.sup(&point)])
 }

@@ -16,14 +16,18 @@ const PLAIN_WORDS: [&str; 3] = ["in", "m", "foot"];
 pub(in crate::files) struct Title<'a>(pub(super) Vec<(usize, &'a str)>);
 
 impl Title<'_> {
-    /// The numbers of a line such as `# origin: 1, 2`.
-    pub fn setting<const N: usize>(&self, key: &str, wanted: &str) -> Outcome<Option<[f64; N]>> {
-        let found = self.0.iter().find_map(|(line, text)| {
+    /// The number and the value of a line such as `# origin: 1, 2`.
+    pub(super) fn find(&self, key: &str) -> Option<(usize, &str)> {
+        self.0.iter().find_map(|(line, text)| {
             let text = text.trim_start_matches(['"', '#', '%', ' ']);
             let (name, value) = text.split_once([':', '='])?;
-            name.trim().eq_ignore_ascii_case(key).then_some((line, value))
-        });
-        let Some((line, value)) = found else { return Ok(None) };
+            name.trim().eq_ignore_ascii_case(key).then_some((*line, value))
+        })
+    }
+
+    /// The numbers of such a line.
+    pub fn setting<const N: usize>(&self, key: &str, wanted: &str) -> Outcome<Option<[f64; N]>> {
+        let Some((line, value)) = self.find(key) else { return Ok(None) };
         let parts = value.split([',', ';', ' ', '\t', '"', '[', ']']);
         let parts = parts.filter(|part| !["", "m"].contains(part)).take(N + 1);
         let numbers: Option<Vec<f64>> = parts.map(number::parse).collect();

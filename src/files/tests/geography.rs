@@ -15,7 +15,7 @@ fn places_are_where_proj_puts_them() {
         ("-33.86,151.21", "-35.28,149.13", [-189188.7461, -159421.9114]),
         ("78.2,179.9", "78.25,-179.8", [6822.6827, 5599.8323]),
     ] {
-        let given = &mut Reader { geo_origin: Some(origin.parse().unwrap()) };
+        let given = &mut Reader { geo_origin: Some(origin.parse().unwrap()), ..Reader::default() };
         let found = places(given, &format!("Latitude,Longitude\n{place}\n"));
         assert!((found[0] - Point::from(expected)).norm() < 1e-3, "{found:?}");
         let declared = format!("# geo_origin: {origin}\nlat,lng\n{place}\n");

@@ -81,7 +81,7 @@ fn a_known_kind_of_file_is_named_with_the_way_to_convert_it() {
         (&wide, "Motive export"),
         (b"Objects\n100\n,,tb1\nFrame,Sub Frame,X,Y,Z\n,,mm,mm,mm\n1,0,1,2,3\n", "Vicon export"),
         (b"ncols 2\nnrows 1\ncellsize 1\n1 2\n", "gdal_translate"),
-        (b"{\"type\": \"FeatureCollection\", \"features\": []}", "GeoJSON"),
+        (b"<kml xmlns='x'></kml>", "GeoJSON"),
         (b"\x93NUMPY\x01\0", "numpy.savetxt"),
         (b"PK\x03\x04\0", "save its table as CSV"),
     ] {

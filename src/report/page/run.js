@@ -111,7 +111,8 @@ async function showRun({ playback }) {
   const events = new Events(playback, [...(replay?.instants ?? []), ...contacts], fleet, player);
   byId("panels").prepend(byId("events"));
   const shift = new Shift(DATA, fleet, player);
-  await shift.map.load();
+  const survey = new Survey(DATA, player);
+  await Promise.all([shift.map.load(), survey.map.load()]);
   addCharts(fleet, player);
   addTable("settings", "Parameters", DATA.settings, false);
   addRobotMenu(fleet);
@@ -125,6 +126,7 @@ async function showRun({ playback }) {
       // The cells are those of the truth.
       if (show.cells.checked && densities === targets) cells.draw(scene, time, fleet);
       shift.draw(scene, time);
+      survey.draw(scene, time);
       if (show.walls.checked) floorPlans.draw(scene, time);
       surroundings.draw(scene, time);
       replay?.draw(scene, time);

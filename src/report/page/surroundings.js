@@ -2,12 +2,13 @@
 
 const OBSTACLE_COLOUR = [176, 106, 32, 255];
 const KEEPOUT_COLOUR = [214, 40, 40, 70];
+const NO_PARKING_COLOUR = [235, 190, 0, 90];
 
 class Surroundings {
-  constructor({ obstacles, keepout, people, personRadius }) {
+  constructor({ obstacles, keepout, noParking, people, personRadius }) {
     const layer = (pictures, colour) => new Pictures(pictures, (kind) => (kind === 2 ? colour : [0, 0, 0, 0]), 1, false);
     Object.assign(this, { people, personRadius });
-    this.layers = { Keepout: layer(keepout, KEEPOUT_COLOUR), Obstacles: layer(obstacles, OBSTACLE_COLOUR) };
+    this.layers = { "No parking": layer(noParking, NO_PARKING_COLOUR), Keepout: layer(keepout, KEEPOUT_COLOUR), Obstacles: layer(obstacles, OBSTACLE_COLOUR) };
   }
 
   load() {
@@ -19,7 +20,7 @@ class Surroundings {
     const layers = Object.entries(this.layers).filter(([, layer]) => layer.pictures.length > 0);
     this.shown = layers.map(([name, layer]) => [addSwitch(name, true, redraw), layer]);
     this.showPeople = this.people.length > 0 && addSwitch("People", true, redraw);
-    for (const [name, colour] of [["Keepout", KEEPOUT_COLOUR], ["Obstacles", OBSTACLE_COLOUR]]) {
+    for (const [name, colour] of [["No parking", NO_PARKING_COLOUR], ["Keepout", KEEPOUT_COLOUR], ["Obstacles", OBSTACLE_COLOUR]]) {
       if (this.layers[name].pictures.length > 0) addKey("■", `rgb(${colour.slice(0, 3)})`, name.toLowerCase());
     }
     if (this.showPeople) addKey("●", "#f0c94a", "people");

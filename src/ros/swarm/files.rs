@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use r2r::nav_msgs::msg::OccupancyGrid;
 
-use crate::files::{FileError, Reader, read_floor_plan};
+use crate::files::{FileError, Reader};
 use crate::params::Params;
 use crate::ros::failure::Failure;
 use crate::ros::floor_plan_server;
@@ -35,7 +35,7 @@ pub fn surroundings(
 ) -> Result<Surroundings, FileError> {
     let mut around = Surroundings::default();
     if !obstacles.is_empty() {
-        let loaded = read_floor_plan(Path::new(obstacles))?;
+        let loaded = reader.mask(Path::new(obstacles))?;
         loaded.warnings.iter().for_each(|warning| log!(Warn, "{warning}"));
         around.obstacles = Some(Arc::new(loaded.value));
     }

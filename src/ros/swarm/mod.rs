@@ -107,7 +107,9 @@ async fn simulate(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> R
     let _floor_plan = files::publish_floor_plan(&mut node, &params, target.as_deref())?;
     let mut target_state = targets::follow(&mut node, &params)?;
     let scribe = (!out.is_empty())
-        .then(|| Scribe::start(Path::new(&out), &params, &each, world.surroundings()))
+        .then(|| {
+            Scribe::start((&reader).into(), Path::new(&out), &params, &each, world.surroundings())
+        })
         .transpose()?;
     let mut inbox = inputs.spin(node, |_| None)?;
 

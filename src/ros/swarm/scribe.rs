@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 
 use crate::density::Grid;
 use crate::params::Params;
-use crate::report::{REPORT, ReportError, RobotSample, RunLog, Summary};
+use crate::report::{REPORT, ReportError, RobotSample, RunLog, Site, Summary};
 use crate::ros::failure::Failure;
 use crate::sim::Surroundings;
 use crate::target::Target;
@@ -29,12 +29,13 @@ pub struct Scribe {
 
 impl Scribe {
     pub fn start(
+        site: Site,
         dir: &Path,
         params: &Params,
         each: &[Arc<Params>],
         around: &Surroundings,
     ) -> Result<Self, Failure> {
-        let mut log = RunLog::create(dir, &params.robots, params)?;
+        let mut log = RunLog::at(site, dir, &params.robots, params)?;
         log.bodies(each.iter().map(Arc::as_ref));
         log.surroundings(around.obstacles.as_deref(), around.people.clone());
         let (notes, queue) = mpsc::channel();

@@ -26,7 +26,7 @@ pub struct Args {
     pub robots: Option<u64>,
     /// Go on from a recording, with its fleet, floor and later events
     #[arg(long, value_name = "BAG", group = "fleet", requires = "at")]
-    #[arg(conflicts_with_all = ["map", "keepout"])]
+    #[arg(conflicts_with_all = ["map", "keepout", "no_parking"])]
     pub from: Option<PathBuf>,
     /// The moment of that recording
     #[arg(long, value_name = "SECONDS", requires = "from", value_parser = not_negative, allow_negative_numbers = true)]
@@ -37,7 +37,10 @@ pub struct Args {
     /// Rows of time, name, x and y. People are discs of radius 0.2 m that heed nobody
     #[arg(long, value_name = "CSV")]
     pub people: Option<PathBuf>,
-    /// A Nav2 keepout mask, whose zones the robots drive round
+    /// Polygons or a Nav2 mask, whose zones the robots may cross, but not rest in
+    #[arg(long, value_name = "FILE")]
+    pub no_parking: Option<PathBuf>,
+    /// The same, whose zones they drive round
     #[arg(long, value_name = "MAP")]
     pub keepout: Option<PathBuf>,
     /// A YAML list of what happens when: parameters, faults, orders, targets and robots that join

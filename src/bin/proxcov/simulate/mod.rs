@@ -8,6 +8,7 @@ mod setup;
 
 use std::collections::BTreeMap;
 
+use proximal_coverage::internal::files::one_line;
 use proximal_coverage::internal::report::{REPORT, Summary};
 use proximal_coverage::{DriveModel, StopCause};
 use serde::Serialize;
@@ -64,6 +65,12 @@ fn describe(args: &Args, Output { summary, states, .. }: &Output) -> String {
         summary.time_to_rest.map_or("not at the end".into(), |it| format!("after {it:.1} s"));
     lines.push(format!("at rest           {rest}, with {:.1} m driven", summary.path_length));
     lines.push(format!("contacts, stops   {}, {}", summary.contacts, summary.stops));
+    let whole = [("seen".to_owned(), &summary.survey.whole)].into_iter();
+    let zones =
+        summary.survey.zones.iter().map(|(name, it)| (format!("  in {}", one_line(name)), it));
+    lines.extend(
+        whole.chain(zones).map(|(name, it)| format!("{name:17} {}", crate::size::describe(it))),
+    );
     lines.extend(summary.idleness.map(|it| format!("mean idleness     {it:.1} s")));
     lines.extend(summary.least_charge.map(|it| format!("least charge      {:.0} %", 100.0 * it)));
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use proximal_coverage::internal::bag::{Bag, Recorder};
-use proximal_coverage::internal::files::{Action, Reader, Tuning, read_events, read_floor_plan};
+use proximal_coverage::internal::coverage::is_cut_by_keepout;
+use proximal_coverage::internal::files::{Action, Reader, Tuning, read_events};
 use proximal_coverage::internal::replay::{Fork, Options, Recipe, fork};
-use proximal_coverage::internal::report::RunLog;
+use proximal_coverage::internal::report::{RunLog, Site};
 use proximal_coverage::internal::sim::{Surroundings, largest, start_poses};
 use proximal_coverage::internal::transport::OUT_OF_REACH;
 use proximal_coverage::{DriveModel, Duty, Output, Params, Planner, Pose, SolveError, Target};
@@ -25,6 +26,7 @@ pub struct Setup {
     pub recipe: Recipe,
     /// Those of `--events`, which the recipe has too.
     pub events: Events,
+    site: Site,
     /// The first robot's, as the report begins.
     pub params: Params,
     /// The periods from the recipe's start to the report's, and to the end.
@@ -52,6 +54,7 @@ impl Setup {
             }
             None => (begin(args, &tuning, &mut reader)?, 0.0..0.0, None),
         };
+        let zones = reader.zones.clone();
         let events = Events::read(args.events.as_deref(), &mut reader, &recipe.target)?;
         let known = recipe.robots.len();
         events.add_newcomers(&mut recipe.robots);
@@ -88,18 +91,28 @@ impl Setup {
         recipe.cues.extend(events.cues.iter().cloned());
         recipe.cues.sort_by(|a, b| a.at.total_cmp(&b.at));
         if let Some(path) = &args.obstacles {
-            recipe.surroundings.obstacles = Some(Arc::new(Common::accept(read_floor_plan(path)?)));
+            recipe.surroundings.obstacles = Some(Arc::new(Common::accept(reader.mask(path)?)));
         }
         if let Some(path) = &args.people {
             recipe.surroundings.people = Common::accept(reader.people(path)?).into();
         }
-        Ok(Self { recipe, events, params, skipped, steps: skipped + steps, origin })
+        reader.zones = zones;
+        Ok(Self {
+            site: (&reader).into(),
+            recipe,
+            events,
+            params,
+            skipped,
+            steps: skipped + steps,
+            origin,
+        })
     }
 
     pub fn open_log(&self, args: &Args) -> Result<RunLog, Failure> {
         let Recipe { robots, each, surroundings, .. } = &self.recipe;
         let names = Vec::from_iter(robots.iter().map(|(name, _)| name.clone()));
-        let mut log = RunLog::create(&args.out, &names, &self.params).map_err(Failure::input)?;
+        let mut log = RunLog::at(self.site.clone(), &args.out, &names, &self.params)
+            .map_err(Failure::input)?;
         log.bodies(each.iter().map(Arc::as_ref));
         log.surroundings(surroundings.obstacles.as_deref(), surroundings.people.clone());
         Ok(log)
@@ -111,11 +124,20 @@ fn begin(args: &Args, tuning: &Tuning, reader: &mut Reader) -> Result<Recipe, Fa
     check_size(args.robots.unwrap_or_default() as usize, &tuning.for_fleet()?)?;
     let mut target = args.scene.read(reader)?;
     if let Some(path) = &args.keepout {
-        let mask = Common::accept(read_floor_plan(path)?);
+        let mask = Common::accept(reader.mask(path)?);
         let leaves_no_floor =
             |_| Failure::input(format!("{}: the mask leaves no floor", path.display()));
         target = Arc::new(
             target.with_grid(target.grid.clone())?.avoiding(mask).map_err(leaves_no_floor)?,
+        );
+    }
+    if let Some(path) = &args.no_parking {
+        let mask = Common::accept(reader.mask(path)?);
+        target = Arc::new(target.with_grid(target.grid.clone())?.with_no_parking(mask));
+    }
+    if is_cut_by_keepout(&target, &tuning.for_fleet()?) {
+        warn(
+            "the keepout zones cut the floor in two: give a walkway that robots may cross as --no-parking",
         );
     }
     let robots = match &args.positions {
@@ -193,13 +215,14 @@ fn check_size(robots: usize, params: &Params) -> Result<(), Failure> {
 
 fn check_bodies(args: &Args, each: &[Arc<Params>]) -> Result<(), Failure> {
     let ideal = each.iter().filter(|it| it.drive_model == DriveModel::Ideal).count();
-    let has_things = [&args.obstacles, &args.people, &args.keepout, &args.events, &args.from]
-        .iter()
-        .any(|it| it.is_some());
+    let has_things =
+        [&args.obstacles, &args.people, &args.keepout, &args.no_parking, &args.events, &args.from]
+            .iter()
+            .any(|it| it.is_some());
     Err(Failure::input(if (1..each.len()).contains(&ideal) {
         "only some robots are 'ideal': give that 'drive.model' to all, or to none"
     } else if ideal > 0 && has_things {
-        "--obstacles, --people, --keepout, --events and --from need agents: set 'drive.model' to differential, holonomic or ackermann"
+        "--obstacles, --people, --keepout, --no-parking, --events and --from need agents: set 'drive.model' to differential, holonomic or ackermann"
     } else if ideal > 0 && matches!(each[0].duty, Duty::Patrol | Duty::Dock) {
         "ideal robots only cover: set 'drive.model' to differential, holonomic or ackermann"
     } else if ideal == 0 && each[0].output == Output::Goal {

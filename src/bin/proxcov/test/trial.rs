@@ -25,6 +25,9 @@ pub fn figures(command: &str) -> Vec<&'static str> {
         "max_speed",
         "unreachable",
         "idleness",
+        "seen",
+        "mean_distance",
+        "worst_distance",
         "least_charge",
         "duration",
     ];
