@@ -43,18 +43,19 @@ fn main() -> Result<ExitCode, String> {
     let runs: Vec<_> = seeds.into_par_iter().map(run).collect::<Result<_, _>>()?;
 
     println!(
-        "| Top speed | Runs | Contacts within 0.4 m of a pose's fault | Other contacts | False alarms | Most driven on wrong poses |"
+        "| Top speed | Runs | Contacts within 0.4 m of a pose's fault | Other contacts | False alarms | Most driven on wrong poses | Farthest from where they began |"
     );
-    println!("|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|");
     for speed in [0.22, 0.5, 1.0] {
         let verdicts = || runs.iter().filter(|run| run.0 == speed).map(|run| &run.1);
         println!(
-            "| {speed} m/s | {} | {} | {} | {} | {:.2} m |",
+            "| {speed} m/s | {} | {} | {} | {} | {:.2} m | {:.2} m |",
             verdicts().count(),
             verdicts().filter(|it| it.has_contact && !it.has_unexcused_contact).count(),
             verdicts().filter(|it| it.has_unexcused_contact).count(),
             verdicts().filter(|it| it.has_false_alarm).count(),
             verdicts().map(|it| it.blind).fold(0.0, f64::max),
+            verdicts().map(|it| it.strayed).fold(0.0, f64::max),
         );
     }
     let mut names = BTreeMap::new();

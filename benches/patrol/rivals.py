@@ -9,7 +9,7 @@ def drive(
 ) -> Array:
     """One step. A robot that would meet a wall gets a random heading, in `headings`."""
     ways = metres * np.stack([np.cos(headings), np.sin(headings)], 1)
-    is_clear = site.holds(robots + np.linspace(0, 1, 8)[:, None, None] * ways).all(0)
+    is_clear = np.asarray(site.holds(robots + np.linspace(0, 1, 8)[:, None, None] * ways).all(0))
     headings[~is_clear] = random.uniform(0, 2 * np.pi, (~is_clear).sum())
     return np.where(is_clear[:, None], robots + ways, robots)
 

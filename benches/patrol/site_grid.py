@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ class Site:
 
     def write(self, folder: Path) -> list[str]:
         """As Nav2 maps. Returns the options of proxcov."""
-        maps = {"target": (self.weights * self.is_free, "raw")}
+        maps: dict[str, tuple[Any, str]] = {"target": (self.weights * self.is_free, "raw")}
         if not self.is_free.all():
             maps["map"] = (255.0 * self.is_free, "trinary")
         for name, (pixels, mode) in maps.items():

@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 from os import PathLike
-from typing import Literal, TypeAlias, final
+from typing import Any, Literal, TypeAlias, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +22,7 @@ __all__ = [
     "Update",
     "__version__",
     "read_floor_plan",
+    "read_mask",
     "read_target",
 ]
 __version__: str
@@ -57,7 +58,8 @@ class FloorPlan(Grid):
     ) -> Self: ...
     def free_space(self) -> Density: ...
 
-def read_target(path: str | PathLike[str]) -> Density: ...
+def read_target(path: str | PathLike[str], *, on: Grid | None = None) -> Density: ...
+def read_mask(path: str | PathLike[str], *, on: Grid | None = None) -> FloorPlan: ...
 def read_floor_plan(path: str | PathLike[str]) -> FloorPlan: ...
 
 @final
@@ -118,7 +120,11 @@ class Target:
         *,
         floor_plan: FloorPlan | None = None,
         keepout: FloorPlan | None = None,
+        no_parking: FloorPlan | None = None,
     ) -> Self: ...
+    def score(
+        self, positions: ArrayLike, view_range: float, *, zones: str | PathLike[str] | None = None
+    ) -> dict[str, Any]: ...
 
 @final
 class Agent:

@@ -26,8 +26,9 @@ const GAIN: f64 = 0.003;
 /// A rise by this factor, which is more than jostling can cause, starts a new descent.
 const SETBACK: f64 = 3.0;
 
-/// With no headway for this long, a robot is held up, the fleet has stalled, a robot in a huddle
-/// rests, and any other is stuck.
+/// With no headway for this long, a robot beside the teammate on its place rests, any other is held
+/// up, the fleet has stalled, a robot in a huddle rests, and any other is stuck.
+const PRESS: f64 = 0.25;
 const HELD: f64 = 1.5;
 const STALL: f64 = 3.0;
 const JOSTLE: f64 = 5.0;
@@ -119,7 +120,7 @@ impl Progress {
         // A robot presses on for a while, which packs a huddle. Beside the teammate on its place it is
         // then done, and farther out it may yet slip in.
         let is_done = self.in_vain > JOSTLE || goal.shut_at.is_some();
-        let is_beside = |it: f64| it <= hysteresis * leeway && self.in_vain >= HELD;
+        let is_beside = |it: f64| it <= hysteresis * leeway && self.in_vain >= PRESS;
         let is_crowded = to_spare.is_some_and(|it| is_beside(it) || is_done);
         self.state = Some(if is_crowded && distance > leeway {
             State::Crowded

@@ -198,7 +198,7 @@ fn convert<T: Field>(
 parameters! {
     /// The namespaces of this robot and of those that it waits for at the start. The node requires it, unless `neighbors.range` is set.
     "robots" FIXED robots: Vec<String> = Vec::new();
-    /// Commands a second.
+    /// Commands a second. More let robots follow closer, and cost processor time and beacons.
     "rate" LIVE rate: f64 = 10.0, 0.5 to 1000;
     /// Whether to drive before `/coverage/enable` says so.
     "autostart" FIXED autostart: bool = true;
@@ -208,15 +208,15 @@ parameters! {
     "view.range" LIVE view_range: f64 = 2.0, 0.05 to 1e6;
     /// What the fleet minimises: `kernel`, `balanced` or `lloyd`.
     "objective" LIVE objective: Objective = Objective::Kernel;
-    /// This robot's share of the target, relative to its teammates'.
+    /// This robot's share of the target, relative to its teammates'. A larger one gives it more ground, served from farther off.
     "capacity" LIVE capacity: f64 = 1.0, 1e-6 to 1e6;
-    /// The power p of the distance in the ground cost.
+    /// The power p of the distance in the ground cost. A larger one shortens the longest ways. Any but 2 takes the slower solver.
     "cost_exponent" LIVE cost_exponent: f64 = 2.0, 1.001 to 4;
-    /// The radius h of a robot's kernel, in metres.
+    /// The radius h of a robot's kernel, in metres. A larger one smooths the objective, and keeps robots farther from edges and narrow peaks.
     "kernel.bandwidth" LIVE kernel_bandwidth: f64 = 0.25, 1e-6 to 1e6;
-    /// The least number of points that stand for a kernel.
+    /// The least number of points that stand for a kernel. More are truer to it, and slower to solve.
     "kernel.points" LIVE kernel_points: usize = 7, 1 to 1024;
-    /// The step s. The paper proves descent below 2/3.
+    /// The step s. A larger one approaches more briskly, but the paper proves descent only below 2/3.
     "proximal.step" LIVE proximal_step: f64 = 0.5, 1e-6 to 1e6;
     /// How a step is taken: `agent`, `frozen`, `joint` or `gradient`.
     "proximal.scheme" LIVE proximal_scheme: Scheme = Scheme::Agent;
@@ -254,35 +254,35 @@ parameters! {
     "output" FIXED output: Output = Output::CmdVel;
     /// `differential`, `holonomic` or `ackermann`; for `proxcov` also `ideal`.
     "drive.model" FIXED drive_model: DriveModel = DriveModel::Differential;
-    /// In metres a second.
+    /// In metres a second. A faster robot arrives sooner, needs more room, and gets farther on a wrong pose.
     "drive.max_speed" LIVE drive_max_speed: f64 = 0.22, 0.001 to 100;
-    /// In radians a second.
+    /// In radians a second. Faster turns save time, and smear scans.
     "drive.max_turn_rate" LIVE drive_max_turn_rate: f64 = 2.0, 0.001 to 100;
-    /// In metres a second squared. The base must be able to brake this hard.
+    /// In metres a second squared. More lets robots follow closer, and is unsafe if the base cannot brake this hard.
     "drive.max_acceleration" LIVE drive_max_acceleration: f64 = 1.0, 0.001 to 1000;
-    /// In radians a second squared.
+    /// In radians a second squared. More steers more tightly, and overshoots if the base cannot follow.
     "drive.max_turn_acceleration" LIVE drive_max_turn_acceleration: f64 = 3.0, 0.001 to 1000;
-    /// For `ackermann`: the radius in metres of its tightest turn.
+    /// For `ackermann`: the radius in metres of its tightest turn. A larger one is easier to follow, and needs more shunting.
     "drive.min_turn_radius" LIVE drive_min_turn_radius: f64 = 0.4, 0.001 to 100;
     /// Whether the base will back up. One that will not turns round to give way, and a car then cannot shunt.
     "drive.reverse" LIVE drive_reverse: bool = true;
-    /// The base ignores a smaller speed than this, in metres a second.
+    /// The base ignores a smaller speed than this, in metres a second. A larger one overcomes more friction, and parks less exactly.
     "drive.min_speed" LIVE drive_min_speed: f64 = 0.0, 0 to 100;
-    /// The base ignores a smaller turn rate than this, in radians a second.
+    /// The same for the turn rate, in radians a second.
     "drive.min_turn_rate" LIVE drive_min_turn_rate: f64 = 0.0, 0 to 100;
-    /// Seconds before the base reacts to a command.
+    /// Seconds before the base reacts to a command. A longer one is safe for a slower base, and lengthens the gaps between robots.
     "drive.lag" LIVE drive_lag: f64 = 0.1, 0 to 10;
     /// Whether to publish `TwistStamped` in place of `Twist`.
     "drive.stamped" FIXED drive_stamped: bool = false;
     /// While disabled: `zero` in every period, or `silent` once the robot stands, to free a velocity mux.
     "drive.idle" LIVE drive_idle: Idle = Idle::Zero;
-    /// The robot's radius in metres.
+    /// The robot's radius in metres. A larger one keeps more room, and closes narrow gaps.
     "safety.radius" LIVE safety_radius: f64 = 0.15, 0 to 100;
-    /// The largest error in metres of the estimated offset between two robots.
+    /// The largest error in metres of the estimated offset between two robots. A larger one bears worse poses, and closes narrow gaps.
     "safety.margin" LIVE safety_margin: f64 = 0.06, 0 to 100;
-    /// How fast in metres a second something that the lidar sees may move: 0 for furniture, 2 for people.
+    /// How fast in metres a second something that the lidar sees may move: 0 for furniture, 2 for people. More makes the robot slower near anything unmapped.
     "safety.obstacle_speed" LIVE safety_obstacle_speed: f64 = 0.0, 0 to 100;
-    /// How far in metres a robot hears others; 0 means everywhere.
+    /// How far in metres a robot hears others; 0 means everywhere. A longer one spreads word sooner, and means more beacons to take in.
     "neighbors.range" FIXED neighbors_range: f64 = 0.0, 0 to 1e9;
     /// The topic of the robot's `BatteryState`, such as `battery_state`; empty means none.
     "battery.topic" FIXED battery_topic: String = String::new();
@@ -300,23 +300,23 @@ parameters! {
     "sensing.type" FIXED sensing_type: ReadingType = ReadingType::Float64;
     /// The ground to learn: x and y of its lower left corner, width, height and optionally yaw. Empty takes the floor plan's, or the simulated field's.
     "sensing.area" FIXED sensing_area: Vec<f64> = Vec::new();
-    /// The side in metres of the estimate's pixels; 0 gives 128 along the longer side.
+    /// The side in metres of the estimate's pixels; 0 gives 128 along the longer side. Larger ones are cheaper, and blur small features.
     "sensing.resolution" FIXED sensing_resolution: f64 = 0.0, 0 to 1000;
     /// The `point` reading of ground that needs no cover.
     "sensing.zero" FIXED sensing_zero: f64 = 0.0;
     /// About the `point` reading of the ground that needs most.
     "sensing.full_scale" FIXED sensing_full_scale: f64 = 1.0;
-    /// The standard deviation of a `point` reading, as a share of the full scale.
+    /// The standard deviation of a `point` reading, as a share of the full scale. More smooths out outliers, and needs more readings.
     "sensing.noise" FIXED sensing_noise: f64 = 0.05, 0.001 to 10;
-    /// The field's correlation length in metres; 0 takes a tenth of the area's longer side.
+    /// The field's correlation length in metres; 0 takes a tenth of the area's longer side. A longer one explores sooner, and can miss a peak.
     "sensing.length" FIXED sensing_length: f64 = 0.0, 0 to 1e9;
-    /// How strongly unseen ground draws robots. With 0 the target is the best guess.
+    /// How strongly unseen ground draws robots. With 0 the target is the best guess. More learns it better, and rests later.
     "sensing.optimism" FIXED sensing_optimism: f64 = 1.0, 0 to 100;
-    /// The seconds in which the field changes, and measurements fade; 0 means never.
+    /// The seconds in which the field changes, and measurements fade; 0 means never. A longer one drives less, and notices a change later.
     "sensing.memory" FIXED sensing_memory: f64 = 0.0, 0 to 1e9;
-    /// Estimates a second, and messages a second between estimators.
+    /// Estimates a second, and messages a second between estimators. More react sooner, and cost processor time.
     "sensing.rate" FIXED sensing_rate: f64 = 2.0, 0.01 to 100;
-    /// The most bytes a second that a robot's own estimator sends to those in range.
+    /// The most bytes a second that a robot's own estimator sends to those in range. More spread news sooner, and load the radio.
     "sensing.bandwidth" FIXED sensing_bandwidth: usize = 4000, 0 to 1e9;
     /// For a simulated `patch` sensor, half the side of its square, in metres.
     "sensing.range" FIXED sensing_range: f64 = 0.5, 0.001 to 1e6;

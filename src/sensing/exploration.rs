@@ -11,10 +11,6 @@ use crate::time::{Time, between};
 /// Between patches, what unseen ground counts for at an optimism of 1: about a field's mean.
 const HOPE: f64 = 0.1;
 
-/// For point readings, ground is unseen while this share of the prior variance is left.
-/// It is raised to the power of the optimism.
-const UNSEEN: f64 = 0.7;
-
 /// A lookout is out of reach if it is not read in the time of this many drives round the area.
 const PATIENCE: f64 = 1.0;
 
@@ -61,7 +57,8 @@ impl Lookouts {
     ) {
         self.give_up(now, robots, params);
         let doubt = |index: usize| beliefs[index].variance / PRIOR_VARIANCE;
-        let unseen = UNSEEN.powf(params.sensing_optimism);
+        // By default, ground is unseen while a third of the prior variance is left.
+        let unseen = 1.0 / (1.0 + 2.0 * params.sensing_optimism);
         let is_unseen = |&index: &usize| {
             doubt(index) > unseen && is_open(index) && !self.out_of_reach.contains(&index)
         };
@@ -70,22 +67,32 @@ impl Lookouts {
             params.sensing_optimism * (0..beliefs.len()).filter(is_unseen).map(doubt).sum::<f64>();
         let wanted = (robots.len() as f64 * (hoped / (hoped + known))).ceil() as usize;
 
-        let nearest_robot = |place: Point| {
-            let distance = |robot: &usize| (robots[*robot] - place).norm_squared();
-            (0..robots.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        let place = |index: usize| self.pixels.centre(index);
+        let mut chosen = self.standing.clone();
+        chosen.retain(|index, _| is_unseen(index));
+        while chosen.len() > wanted {
+            chosen.pop_last();
+        }
+        let nearest = |among: &[Point], index: usize| {
+            let metres = among.iter().map(|robot| (robot - place(index)).norm());
+            metres.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
         };
-        let clash = |a: Point, b: Point| {
+        let clash = |a: usize, b: usize| {
             // Under `lloyd`, a robot with two would stop between them.
-            (a - b).norm() < 4.0 * self.radius
-                || (params.objective == Objective::Lloyd && nearest_robot(a) == nearest_robot(b))
+            (place(a) - place(b)).norm() < 4.0 * self.radius
+                || (params.objective == Objective::Lloyd
+                    && nearest(robots, a).0 == nearest(robots, b).0)
         };
-        let mut chosen = BTreeMap::new();
-        for index in self.candidates().filter(is_unseen) {
-            let clashes =
-                |other: &usize| clash(self.pixels.centre(index), self.pixels.centre(*other));
-            if chosen.len() < wanted && !chosen.keys().any(clashes) {
-                chosen.insert(index, self.standing.get(&index).copied().flatten());
-            }
+        let open = Vec::from_iter(self.candidates().filter(is_unseen));
+        while chosen.len() < wanted {
+            let mut free = robots.to_vec();
+            chosen.keys().for_each(|&taken| _ = free.remove(nearest(&free, taken).0));
+            // As on a patrol, the next stop is the one that gains most for the way there.
+            let worth = |index: usize| doubt(index) / (nearest(&free, index).1 + 4.0 * self.radius);
+            let apart = open.iter().filter(|&&it| !chosen.keys().any(|&other| clash(it, other)));
+            let best = apart.map(|&it| (it, worth(it))).max_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((best, _)) = best else { break };
+            chosen.insert(best, None);
         }
         self.standing = chosen;
     }
@@ -135,8 +142,7 @@ impl Lookouts {
             .map(|it| it.0)
     }
 
-    /// Pixels in the order of a low-discrepancy sequence. The order is fixed, so a lookout stays
-    /// until it is read, and estimators that know the same choose the same.
+    /// Pixels on a low-discrepancy sequence, a few to each disc.
     fn candidates(&self) -> impl Iterator<Item = usize> {
         const PLASTIC: f64 = 1.324_717_957_244_746;
         let size = self.pixels.size();

@@ -31,6 +31,8 @@ pub struct Verdict {
     pub has_unexcused_contact: bool,
     /// The most that any robot drove on wrong poses.
     pub blind: f64,
+    /// The farthest that this took it, which is less for a car that rocks to test them.
+    pub strayed: f64,
     /// Whether a robot whose poses were right disbelieved them.
     pub has_false_alarm: bool,
     /// Each fault of a pose, with the first cause that its robot gave.
@@ -83,7 +85,8 @@ impl Drill {
             for (robot, (body, agent)) in world.bodies().zip(fleet.agents()).enumerate() {
                 let (fault, blind, has_said) = &mut records[robot];
                 if let Some(now) = POSE_FAULTS.into_iter().find(|&it| world.has(robot, it)) {
-                    fault.get_or_insert((now, body.pose.position));
+                    let (_, onset) = *fault.get_or_insert((now, body.pose.position));
+                    verdict.strayed = verdict.strayed.max((body.pose.position - onset).norm());
                     *blind += body.velocity.linear.norm() / self.params.rate;
                 }
                 if is_alarm(&agent.stop()) && !std::mem::replace(has_said, true) {
