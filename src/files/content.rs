@@ -105,6 +105,9 @@ impl Reader {
             }
             Source::Samples(samples) => binned(&samples),
             Source::Sheet(Sheet::Points(table)) if is_told => {
+                if aggregate == Some(Aggregate::Mean) && !table.has(Role::Weight) {
+                    refuse!("no column is known to hold the values: name it with --column");
+                }
                 let mut grid = binned(&samples::measurements(&table)?)?;
                 grid.warnings.extend(table.warnings(&table.usage(&[Role::Weight], false)));
                 Ok(grid)

@@ -350,6 +350,8 @@ def test_the_one_real_failure_is_first_and_the_keyboard_reaches_it(simulate):
     assert page["speed"].text.startswith("robot3") and rows[rank] in page.rows("tr.now")
     assert not any("jumped" in text for text, *_ in page.texts())
 
+    # The first key brings up the readout.
+    page.press("0")
     whole = page.scene()
     page.press("+")
     assert page.scene() != whole

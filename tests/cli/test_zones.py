@@ -110,7 +110,10 @@ def test_measurements_give_their_mean_or_their_sum(proxcov, convert, tmp_path):
     assert values("yield", "mean") == [50, 100]
     assert values("yield", "sum") == [100, 50]
     assert values("rssi", "mean") == [1, 100]
-    assert "'yield'" in proxcov.refusal("convert", file, "--out", tmp_path / "a.yaml", "--column=z")
+    vague = ("convert", file, "--out", tmp_path / "a.yaml")
+    assert "'yield'" in proxcov.refusal(*vague, "--column=z")
+    assert "--aggregate" in proxcov.refusal(*vague, "--column=yield")
+    assert "--column" in proxcov.refusal(*vague, "--aggregate=mean")
 
 
 @pytest.mark.parametrize("head", ["V1,V2,V3,V4\n", ",0,1,2\n"])

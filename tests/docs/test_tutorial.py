@@ -40,7 +40,7 @@ def shell(checkout, bin_dir):
     """Runs blocks in a shell that has had the first step's `export`, and gives what they print."""
     (export,) = re.findall(r"(?m)^export .*", "".join(DEMO))
 
-    def run(*blocks, warnings=()):
+    def run(*blocks):
         done = subprocess.run(
             ["bash", "-ec", "\n".join([export, *blocks])],
             cwd=checkout,
@@ -51,8 +51,7 @@ def shell(checkout, bin_dir):
             check=False,
         )
         assert done.returncode == 0, done.stdout + done.stderr
-        given = re.findall(r"warning: .*", done.stderr)
-        assert len(given) == len(warnings) and all(map(re.search, warnings, given)), given
+        assert "warning: " not in done.stderr
         return done.stdout
 
     return run
@@ -98,7 +97,7 @@ def test_each_shape_of_the_own_target_gets_four_robots(own_target, checkout):
 
 
 def test_robots_spread_through_the_building_and_the_bag_replays(shell, checkout):
-    assert "match exactly" in shell(*BUILDING, warnings=["out of every robot's reach"])
+    assert "match exactly" in shell(*BUILDING)
     run = summary(checkout, "office")
     assert run["final_objective"] < run["initial_objective"] / 5
 
