@@ -105,10 +105,12 @@ impl Reader {
             }
             Source::Samples(samples) => binned(&samples),
             Source::Sheet(Sheet::Points(table)) if is_told => {
-                if aggregate == Some(Aggregate::Mean) && !table.has(Role::Weight) {
-                    refuse!("no column is known to hold the values: name it with --column");
+                let needs_values = column.is_some() || aggregate == Some(Aggregate::Mean);
+                table.check(Role::Weight)?;
+                if needs_values && !table.has(Role::Weight) {
+                    refuse!("no values were found: give --column the one that holds them");
                 }
-                let mut grid = binned(&samples::measurements(&table)?)?;
+                let mut grid = binned(&samples::measurements(&table))?;
                 grid.warnings.extend(table.warnings(&table.usage(&[Role::Weight], false)));
                 Ok(grid)
             }

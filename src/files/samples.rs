@@ -60,14 +60,10 @@ pub enum Aggregate {
 }
 
 /// Each row's place and weight, without the rows that lack one.
-pub(super) fn measurements(table: &Table) -> Outcome<Vec<(Point, f64)>> {
-    table.check(Role::Weight)?;
+pub(super) fn measurements(table: &Table) -> Vec<(Point, f64)> {
     let unweighted = (!table.has(Role::Weight)).then_some(1.0);
-    Ok(table
-        .rows
-        .iter()
-        .filter_map(|row| Some((table.place(row.point), row.weight.or(unweighted)?)))
-        .collect())
+    let sample = |row: &Row| Some((table.place(row.point), row.weight.or(unweighted)?));
+    table.rows.iter().filter_map(sample).collect()
 }
 
 /// Over the bounding box of the samples. Negative values, such as dBm, are raised until the least is 1 %.
