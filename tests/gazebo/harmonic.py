@@ -54,6 +54,11 @@ class Gazebo:
         words = ["gz", "service", "-s", f"/world/coverage/{service}", *types, "--timeout", 60000]
         return subprocess.Popen(self.words(*words, "--req", request), env=self.environment)
 
+    def watching(self, topic):
+        """A sensor renders only while someone subscribes."""
+        words = self.words("gz", "topic", "--echo", "--num", 3, "--topic", topic)
+        return process(words, signal.SIGKILL, env=self.environment, stdout=subprocess.DEVNULL)
+
     def create(self, model):
         text = f'<sdf version="1.7">{xml.tostring(model, encoding="unicode")}</sdf>'
         return self.ask("create", "EntityFactory", f"sdf: {json.dumps(text)}")

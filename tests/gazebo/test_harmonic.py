@@ -137,7 +137,8 @@ def test_five_robots_with_lidars_cover_the_office(proxcov, lab, capsys):
         run.judge(capsys)
         assert run.complaints == []
         run.gazebo.create(camera(lab.folder / "pictures"))
-        run.until(lambda: len(list(lab.folder.glob("pictures/*.png"))) > 1, seconds=30)
+        with run.gazebo.watching("/camera"):
+            run.until(lambda: len(list(lab.folder.glob("pictures/*.png"))) > 1, seconds=30)
 
 
 def test_turtlebot4s_cover_the_office(proxcov, lab, capsys):
