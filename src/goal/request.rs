@@ -178,7 +178,12 @@ impl PlanRequest {
         let drift = self.drift.answer(planner, &terrain.target, &params, &positions, own);
         let (plan, advice) =
             planner.plan_or_regroup(density, &params, &positions, own, self.occasion)?;
-        let parking = |wish| terrain.target.parking_near(wish, params.safety_radius + PARKING_ROOM);
+        let (target, room) = (&terrain.target, params.safety_radius + PARKING_ROOM);
+        // As the proximal term does, it favours the robot's own side of a zone.
+        let parking = |wish: Point| match target.allows_parking(wish, room) {
+            true => wish,
+            false => target.parking_near(wish + ((from - wish) / 2.0).cap_magnitude(room), room),
+        };
         if params.output == Output::Goal {
             let aim = match advice {
                 Advice::Regroup { .. } => plan.place,

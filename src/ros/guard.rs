@@ -58,7 +58,7 @@ async fn guard(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Resu
                 }
                 // A stamp of zero is taken as the time of arrival.
                 let now = if use_sim_time { 0 } else { system_time() };
-                base.iter_mut().for_each(|base| base.send(now, Twist::default(), true, &params));
+                base.iter_mut().for_each(|base| base.send(now, Twist::default(), false, &params));
                 canceller.iter().for_each(Canceller::cancel);
             }
         }

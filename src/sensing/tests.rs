@@ -304,8 +304,8 @@ fn more_optimism_explores_between_closer_readings() {
         }
         value(&ours.tick(at(8.0)).target.unwrap(), 2.0, 2.0)
     };
-    assert!(middle(1.0) > 90, "nothing is left to explore");
-    assert_eq!(middle(3.0), 0, "the lone robot's whole target is a lookout");
+    assert!(middle(0.2) > 90, "nothing is left to explore");
+    assert_eq!(middle(1.0), 0, "the lone robot's whole target is a lookout");
 }
 
 #[test]

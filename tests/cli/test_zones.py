@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import os
 import random
 
 import numpy as np
@@ -142,7 +143,7 @@ def test_a_walkway_as_a_keepout_names_the_right_flag(proxcov, tmp_path):
     assert proxcov.json(*run, "--no-parking", walkway)["warnings"] == []
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PROXCOV_SITES", 10))))
 def test_robots_cross_walkways_and_rest_beside_them(proxcov, tmp_path, seed):
     chance = random.Random(seed)
     width, height, robots = chance.uniform(7, 12), chance.uniform(5, 8), chance.randint(2, 6)

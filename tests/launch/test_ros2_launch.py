@@ -27,7 +27,16 @@ SIMULATED = ["robots", "positions", "target", "params_file", "rviz", "map", "obs
 ARGUMENTS = {
     "sim": [*SIMULATED, "people", "out"],
     "gazebo": [*SIMULATED, "gui"],
-    "robot": ["robot", "robots", "params_file", "cmd_vel", "target", "record", "map"],
+    "robot": [
+        "robot",
+        "robots",
+        "params_file",
+        "cmd_vel",
+        "target",
+        "record",
+        "map",
+        "use_sim_time",
+    ],
     "replay": ["bag", "robots", "target", "params_file", "rviz"],
 }
 

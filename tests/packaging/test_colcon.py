@@ -68,7 +68,7 @@ def test_colcon_reports_a_failing_scenario_of_a_users_package(run, workspace, tm
     setup = workspace.folder / "install/local_setup.bash"
     steps = f"source {setup} && colcon build && colcon test && ! colcon test-result --verbose"
     said = run("bash", "-c", steps, cwd=tmp_path)
-    assert "coverage.xunit.xml: 2 tests, 0 errors, 1 failure" in said
+    assert "coverage.xunit.xml: 2 tests, 0 errors, 1 failure" in said, said
     assert "max_speed is 0.2" in said
 
 

@@ -52,6 +52,9 @@ fn case(trial: &Trial, verdict: &Verdict) -> TestCase {
     }
     let mut case = TestCase::new(trial.name(), status);
     case.set_classname(trial.file.display().to_string()).set_time(verdict.time);
-    case.set_system_out(verdict.figures.join("\n")).set_system_err(verdict.log.as_str());
+    // colcon cannot read an element that is empty.
+    let filled = |text: String| (!text.is_empty()).then(|| text.into());
+    (case.system_out, case.system_err) =
+        (filled(verdict.figures.join("\n")), filled(verdict.log.clone()));
     case
 }
