@@ -264,3 +264,14 @@ def test_a_physical_robot_stands_until_enabled_and_when_its_agent_is_killed(tmp_
         os.kill(started(log.read_text())["coverage_agent-1"], signal.SIGKILL)
         spin_until(lambda: child.poll() is not None and commands[-1] == Twist())
     assert child.returncode != 0 and not survivors(log.read_text())
+
+
+def test_the_shift_example_starts_with_no_warning(tmp_path):
+    log = tmp_path / "launch.log"
+    words = command("sim", robots=3, map="office", params_file="shift")
+    with log.open("w") as out, process(words, stdout=out, stderr=out) as child:
+        deadline = time.monotonic() + 60
+        while log.read_text().count(": moving") < 3:
+            assert time.monotonic() < deadline and child.poll() is None, log.read_text()
+            time.sleep(0.2)
+        assert not re.search(r"\[(WARN|ERROR)", log.read_text())
