@@ -25,6 +25,11 @@ pub struct Notice {
 }
 
 impl Notice {
+    /// The robot whose agent sent it.
+    pub fn robot(&self) -> Option<&str> {
+        if let Sender::Agent { robot, .. } = &self.from { Some(robot) } else { None }
+    }
+
     pub fn encode(&self) -> String {
         let mut json = serde_json::json!(self);
         json["version"] = PROTOCOL.into();

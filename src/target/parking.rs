@@ -55,19 +55,19 @@ impl Target {
         if self.allows_parking(wish, radius) {
             return wish;
         }
-        let mut places =
-            (1..=RINGS).flat_map(|ring| around(wish, f64::from(ring) * STEP, DIRECTIONS));
-        let Some(mut free) = places.find(|&at| self.allows_parking(at, radius) && fits(at)) else {
-            return wish;
-        };
+        let is_free = |at: Point| self.allows_parking(at, radius) && fits(at);
         // Up to the very edge, so that the place follows the wish smoothly.
-        let step = (wish - free).normalize() * STEP / 16.0;
-        while self.allows_parking(free + step, radius)
-            && fits(free + step)
-            && (free - wish).norm() > STEP
-        {
-            free += step;
-        }
-        free
+        let to_edge = |mut free: Point| {
+            let step = (wish - free).normalize() * STEP / 16.0;
+            while (free - wish).norm() > STEP && is_free(free + step) {
+                free += step;
+            }
+            free
+        };
+        let nearest_in = |ring: u32| {
+            let places = around(wish, f64::from(ring) * STEP, DIRECTIONS).filter(|&it| is_free(it));
+            places.map(to_edge).min_by(|a, b| (a - wish).norm().total_cmp(&(b - wish).norm()))
+        };
+        (1..=RINGS).find_map(nearest_in).unwrap_or(wish)
     }
 }

@@ -24,6 +24,8 @@ pub struct Switch {
     pub member: Member,
     board: Board,
     first_pose: Option<Instant>,
+    /// The listed teammates, until any has told what orders it knows of.
+    awaited: Vec<String>,
 }
 
 impl Switch {
@@ -44,16 +46,22 @@ impl Switch {
         ];
         let (board, notices) = board::connect(node)?;
         streams.push(notices.map(|notice| notice.map(Heard::Notice)).boxed());
-        let fleet = params.robots.iter().map(|robot| bare(robot).into()).collect();
+        let fleet = Vec::from_iter(params.robots.iter().map(|robot| bare(robot).to_owned()));
+        let awaited = fleet.iter().filter(|it| *it != bare(node.namespace())).cloned().collect();
         let member =
             Member::new(board::new_author()?, node.namespace().into(), fleet, params.autostart);
-        Ok((Self { member, board, first_pose: None }, stream::select_all(streams)))
+        Ok((Self { member, board, first_pose: None, awaited }, stream::select_all(streams)))
     }
 
     /// Returns whether the robot must be dealt with at once: it was on, and is now off.
     pub fn hear(&mut self, heard: Heard) -> bool {
         self.mature();
         let (was_on, is_first_hand) = (self.member.is_on(), !matches!(heard, Heard::Notice(_)));
+        if let Heard::Notice(notice) = &heard
+            && self.awaited.iter().any(|it| Some(it.as_str()) == notice.robot().map(bare))
+        {
+            self.awaited.clear();
+        }
         self.member.hear(heard);
         // Hearsay waits for the next period, or a large fleet would echo every echo.
         if is_first_hand {
@@ -75,7 +83,10 @@ impl Switch {
     fn mature(&mut self) {
         let age = self.first_pose.map_or(Duration::ZERO, |time| time.elapsed());
         for (_, stage) in STAGES.into_iter().filter(|(from, _)| age >= *from) {
-            self.member.reach(stage);
+            // A teammate that has not been discovered yet may know of a stop.
+            if self.awaited.is_empty() || stage == Stage::Established {
+                self.member.reach(stage);
+            }
         }
     }
 
