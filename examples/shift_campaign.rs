@@ -136,10 +136,10 @@ fn run(seed: u64, args: &Args) -> Result<bool, Failure> {
             sums = [sums[0] + real, sums[1] + ideal];
         }
         if second % 3600 == 0 {
-            hours.push((
-                std::mem::replace(&mut clock, ProcessTime::now()).elapsed().as_secs_f64(),
-                memory().unwrap_or(f64::NAN),
-            ));
+            let seconds = std::mem::replace(&mut clock, ProcessTime::now()).elapsed().as_secs_f64();
+            let megabytes = memory().unwrap_or(f64::NAN);
+            eprintln!("seed {seed}, hour {}: {seconds:.1} s, {megabytes:.0} MB", second / 3600);
+            hours.push((seconds, megabytes));
         }
     }
     let (contacts, [second, last]) = (

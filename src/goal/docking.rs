@@ -129,10 +129,7 @@ impl Docking {
                 (Some(dock), rota::visit(self.battery.charge(), 0.0, &self.battery, params))
             }
             // One that cannot go must not keep the others waiting.
-            _ if state == State::Stopped
-                || self.free(outlook).all(|it| self.shunned.contains_key(&it))
-                    && self.free(outlook).count() > 0 =>
-            {
+            _ if state == State::Stopped || self.usable(params).next().is_none() => {
                 (None, f64::INFINITY)
             }
             _ => (None, self.left(outlook)),
@@ -149,13 +146,22 @@ impl Docking {
         match self.stage {
             Stage::Working | Stage::Waiting if state == State::Stopped => self.stage,
             Stage::Working | Stage::Waiting => {
-                let usable = self.free(outlook).filter(|it| !self.shunned.contains_key(it));
+                let free = self
+                    .usable(params)
+                    .filter(|&dock| team.iter().all(|it| it.1.dock != Some(dock)));
                 let nearest =
-                    usable.map(|it| (trip(it, outlook), it)).min_by(|a, b| a.0.total_cmp(&b.0));
+                    free.map(|it| (trip(it, outlook), it)).min_by(|a, b| a.0.total_cmp(&b.0));
                 let left = self.left(outlook);
                 match nearest.filter(|it| it.0.is_finite()) {
                     Some((trip, dock))
-                        if rota::is_due((name, left), trip, team, &self.battery, params) =>
+                        if rota::is_due(
+                            (name, left),
+                            trip,
+                            self.usable(params),
+                            team,
+                            &self.battery,
+                            params,
+                        ) =>
                     {
                         Stage::Going(dock)
                     }
@@ -198,9 +204,8 @@ impl Docking {
         }
     }
 
-    fn free(&self, outlook: &Outlook) -> impl Iterator<Item = usize> {
-        (0..outlook.params.dock_poses().len())
-            .filter(|&dock| outlook.team.iter().all(|it| it.1.dock != Some(dock)))
+    fn usable(&self, params: &Params) -> impl Iterator<Item = usize> {
+        (0..params.dock_poses().len()).filter(|it| !self.shunned.contains_key(it))
     }
 
     /// The seconds until the robot must set off, to reach any dock with its reserve.

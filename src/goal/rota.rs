@@ -13,10 +13,11 @@ pub fn visit(charge: f64, trip: f64, battery: &Battery, params: &Params) -> f64 
 }
 
 /// Whether the robot `name`, which must set off within `left` seconds, is to do so now. Teammates
-/// are taken to have its rates and its `trip`.
+/// are taken to have its rates, its `trip` and its choice of `docks`.
 pub fn is_due(
     (name, left): (&str, f64),
     trip: f64,
+    docks: impl Iterator<Item = usize>,
     team: &[(&str, Task)],
     battery: &Battery,
     params: &Params,
@@ -29,7 +30,7 @@ pub fn is_due(
     }
     // When each dock is next free.
     let holder = |dock| team.iter().find(|it| it.1.dock == Some(dock)).map_or(0.0, |it| it.1.left);
-    let mut free = Vec::from_iter((0..params.dock_poses().len()).map(holder));
+    let mut free = Vec::from_iter(docks.map(holder));
     queue.into_iter().any(|(deadline, _)| {
         let Some(start) = free.iter_mut().min_by(|a, b| a.total_cmp(b)) else { return false };
         let is_late = *start >= deadline;

@@ -128,6 +128,24 @@ fn a_dock_that_is_blocked_or_dead_is_named_and_another_is_taken() {
 }
 
 #[test]
+fn one_that_has_given_up_a_blocked_dock_keeps_its_turn_at_the_other() {
+    let params = Params {
+        sim_charge_time: 300.0,
+        battery_reserve: 0.3,
+        ..powered(&DOCKS, exact(DRIVES[0]))
+    };
+    let wreck = Params { duty: Duty::Standby, sim_battery_life: 0.0, ..params.clone() };
+    let starts = named(
+        [(7.4, 0.6, 0.0)].into_iter().chain((0..5).map(|k| (1.0, 0.6 + 0.55 * f64::from(k), 0.0))),
+    );
+    let mut each = vec![&params; starts.len()];
+    each[0] = &wreck;
+    let mut fleet = Simulation::mixed(rooms(), &starts, &each, 0).unwrap();
+    let (least, _, said) = work(&mut fleet, 4000.0);
+    assert!(least > 0.2 && said.contains("dock 1 is blocked"), "{least}: {said}");
+}
+
+#[test]
 fn with_too_few_docks_robots_say_so_and_wait_clear_of_the_door() {
     let mut fleet =
         in_rooms(6, &Params { sim_charge_time: 400.0, ..powered(&DOCKS[..3], exact(DRIVES[0])) });
