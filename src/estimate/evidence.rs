@@ -70,6 +70,8 @@ struct Alarm {
     peak: f64,
     excusable: f64,
     probe: Option<Probe>,
+    /// After a localiser's leap. It proves nothing, but may bring the poses back.
+    look_round: Option<Probe>,
 }
 
 fn motion(from: Pose, to: Pose) -> Vector3<f64> {
@@ -115,7 +117,8 @@ impl Evidence {
 
     /// The command that puts the doubt to the test.
     pub fn probe(&self) -> Twist {
-        self.alarm.as_ref().and_then(|it| it.probe.as_ref()).map(Probe::command).unwrap_or_default()
+        let probe = self.alarm.as_ref().and_then(|it| it.probe.as_ref().or(it.look_round.as_ref()));
+        probe.map(Probe::command).unwrap_or_default()
     }
 
     /// Returns how many times as far as expected the base turned, if that ends a doubt.
@@ -187,10 +190,12 @@ impl Evidence {
 
     fn diagnose(&self, interval: &Interval, limit: f64, params: &Params) -> Option<Alarm> {
         let peak = (self.residual + self.leaps).norm().max(self.shortfall);
-        let alarm = |cause, probe| Some(Alarm { cause, peak, excusable: limit, probe });
+        let alarm =
+            |cause, probe| Some(Alarm { cause, peak, excusable: limit, probe, look_round: None });
         let ahead = interval.measured.rotation() * Vector::x();
         let cause = if let Some(cause) = self.has_leapt(limit) {
-            return alarm(cause, None);
+            let look_round = interval.wheels.and(Probe::look_round(params));
+            return alarm(cause, None).map(|it| Alarm { look_round, ..it });
         } else if self.residual.norm().max(self.shortfall) <= limit {
             return None;
         } else if self.course.y.hypot(self.course.x.min(0.0)) > 0.42 * limit {
@@ -238,7 +243,11 @@ impl Evidence {
                 alarm.cause = StopCause::Overridden;
                 alarm.probe = Some(Probe::new(0.0, interval.noise, params));
             }
-            (None, _) => {}
+            (None, _) => {
+                alarm
+                    .look_round
+                    .take_if(|it| it.watch(expected, driven, interval.seconds, limit).is_some());
+            }
             (Some(probe), None) => {
                 let gain = probe.watch(expected, driven, interval.seconds, limit)?;
                 let was_held = alarm.cause != StopCause::Overridden;

@@ -2,6 +2,8 @@
 //!
 //! A robot turns on the spot, which is safe wherever it really is. A car has to rock, and backs first.
 
+use std::f64::consts::PI;
+
 use nalgebra::Vector3;
 
 use crate::motion::Twist;
@@ -48,6 +50,12 @@ impl Probe {
         let (expected, measured, last_gain) = Default::default();
         let (stroke, pause) = (STROKE + 10.0 * noise, Some(pause));
         Self { command, stroke, pause, has_begun: false, expected, measured, last_gain }
+    }
+
+    /// Half a turn each way. A localiser like AMCL looks again only when the base moves.
+    pub fn look_round(params: &Params) -> Option<Self> {
+        let turns = params.drive_model != DriveModel::Ackermann;
+        turns.then(|| Self { stroke: PI * LEVER, ..Self::new(PAUSE, 0.0, params) })
     }
 
     pub fn has_begun(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::lidar::{seeing, solid};
 use super::*;
-use crate::params::NoReturn;
+use crate::params::{Fault, NoReturn, Outage};
 
 const GOAL: Point = Point::new(2.0, 0.0);
 
@@ -85,10 +85,29 @@ fn a_localisers_corrections_stop_nobody_but_a_leap_does() {
         assert!((fleet.positions()[0].x - x).abs() < 0.4);
     }
     let seconds = 0.0..f64::INFINITY;
-    let jump =
-        crate::params::Outage { robot: "r0".into(), fault: crate::params::Fault::Jump, seconds };
+    let jump = Outage { robot: "r0".into(), fault: Fault::Jump, seconds };
     fleet.world_mut().fail(0, jump);
     assert!(words(&mut fleet, 0.2).contains("jumped"));
+}
+
+#[test]
+fn after_a_leap_a_robot_turns_where_it_stands_so_that_its_localiser_looks_again() {
+    let mut fleet = crossing(0.0, &exact(DRIVES[0]));
+    fleet.localise(0.01).unwrap();
+    run(&mut fleet, 3.0);
+    let jump = Outage { robot: "r0".into(), fault: Fault::Jump, seconds: 0.0..30.0 };
+    fleet.world_mut().fail(0, jump);
+    run(&mut fleet, 1.0);
+    let (stood, mut turned) = (fleet.world().body(0).pose, 0.0);
+    for _ in 0..250 {
+        fleet.step(&mut ());
+        turned += 0.1 * fleet.world().body(0).velocity.angular.abs();
+    }
+    assert!(matches!(fleet.agent(0).stop(), Some(StopCause::PoseJumped(_))));
+    assert!((6.0..7.5).contains(&turned), "{turned}");
+    assert!((fleet.positions()[0] - stood.position).norm() < 0.01);
+    run(&mut fleet, 3.0);
+    arrives(&mut fleet, GOAL);
 }
 
 /// A target at (`x`, `y`), in a mapped room of 5 m × 4 m.
