@@ -1,7 +1,13 @@
 """Two other patrols. Their robots are points, which turn at once and pass through each other."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import factorized
 from site_grid import PIXEL, Array, Site
+
+# HEDAC's: the view ranges over which heat spreads, and the robots' cooling over the source. They are the
+# best of a few that were tried from random starts.
+SPREAD, COOLING = 3.0, 0.1
 
 
 def drive(
@@ -28,8 +34,8 @@ def random_walk(site: Site, starts: Array, steps: int, metres: float, view: floa
 def hedac(site: Site, starts: Array, steps: int, metres: float, view: float) -> Array:
     """Heat-equation-driven area coverage (Ivić, Crnković and Mezić, 2017), towards √φ.
 
-    The source is the square of the coverage that is lacking, the walls insulate, and each robot
-    climbs the steady temperature.
+    The source is the square of the coverage that is lacking, each robot cools the ground around it,
+    the walls insulate, and each robot climbs the steady temperature.
     """
     stride, random = 4, np.random.default_rng(0)
     rows, columns = (side // stride for side in site.is_free.shape)
@@ -41,16 +47,25 @@ def hedac(site: Site, starts: Array, steps: int, metres: float, view: float) -> 
     )
     floor = np.pad(is_free, 1)
     sides = [np.s_[1:-1, 2:], np.s_[1:-1, :-2], np.s_[2:, 1:-1], np.s_[:-2, 1:-1]]
-    # Heat spreads over about three view ranges.
-    cooling = sum(floor[side] * 1.0 for side in sides) + (stride * PIXEL / (3 * view)) ** 2
+    cells = np.cumsum(floor).reshape(floor.shape) - 1
+    pairs = np.hstack(
+        [
+            (cells[1:-1, 1:-1][it], cells[side][it])
+            for side in sides
+            for it in [is_free & floor[side]]
+        ]
+    )
+    links = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(is_free.sum(),) * 2)
+    loss = (stride * PIXEL / (SPREAD * view)) ** 2
+    steady = factorized(sparse.csc_array(sparse.diags_array(links.sum(1) + loss) - links))
     covered, heat, path = np.zeros_like(goal), np.zeros(floor.shape), [starts]
     for _ in range(steps - 1):
-        for robot in path[-1]:
-            covered += np.exp(-2 * ((centres - robot) ** 2).sum(-1) / view**2) * is_free
+        near = (
+            sum(np.exp(-2 * ((centres - it) ** 2).sum(-1) / view**2) for it in path[-1]) * is_free
+        )
+        covered += near
         source = np.maximum(goal / goal.sum() - covered / covered.sum(), 0) ** 2
-        source /= source.mean()
-        for _ in range(20):
-            heat[1:-1, 1:-1] = (source + sum(heat[side] for side in sides)) / cooling * is_free
+        heat[floor] = steady((source / source.sum() - COOLING * near / near.sum())[is_free])
         x, y = (path[-1] / (stride * PIXEL)).astype(int).clip(0, [columns - 1, rows - 1]).T
         east, west, north, south = (
             np.where(floor[side], heat[side], heat[1:-1, 1:-1])[y, x] for side in sides

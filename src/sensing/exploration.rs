@@ -58,13 +58,12 @@ impl Lookouts {
         self.give_up(now, robots, params);
         let doubt = |index: usize| beliefs[index].variance / PRIOR_VARIANCE;
         // By default, ground is unseen while a third of the prior variance is left.
-        let unseen = 1.0 / (1.0 + 2.0 * params.sensing_optimism);
+        let zeal = 1.0 + 2.0 * params.sensing_optimism;
         let is_unseen = |&index: &usize| {
-            doubt(index) > unseen && is_open(index) && !self.out_of_reach.contains(&index)
+            zeal * doubt(index) > 1.0 && is_open(index) && !self.out_of_reach.contains(&index)
         };
-        // Unseen ground may hold the full scale, and gets as many robots as that would.
-        let hoped =
-            params.sensing_optimism * (0..beliefs.len()).filter(is_unseen).map(doubt).sum::<f64>();
+        // Even the least of it may hold the full scale, and gets as many robots as that would.
+        let hoped = zeal * (0..beliefs.len()).filter(is_unseen).map(doubt).sum::<f64>();
         let wanted = (robots.len() as f64 * (hoped / (hoped + known))).ceil() as usize;
 
         let place = |index: usize| self.pixels.centre(index);
