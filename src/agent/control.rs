@@ -241,10 +241,11 @@ impl Agent {
         }
         let heading = self.take_turns(now, elapsed, &scene);
         let constraints = scene.constraints(model);
-        let turn =
-            self.docking.turn(Some(scene.state.pose), &self.params).filter(|_| heading.is_none());
-        tick.command =
-            filter(&constraints, turn.unwrap_or_else(|| follower(&constraints, heading)));
+        let wish = match self.docking.turn(Some(scene.state.pose), &self.params) {
+            Some(turn) if heading.is_none() => turn,
+            _ => follower(&constraints, heading),
+        };
+        tick.command = filter(&constraints, wish);
         Ok(())
     }
 

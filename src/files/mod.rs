@@ -10,7 +10,6 @@ pub(crate) mod inputs;
 mod lattice;
 pub(crate) mod limits;
 mod map;
-mod matrix;
 mod mixture;
 mod movingai;
 mod number;

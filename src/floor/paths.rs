@@ -1,20 +1,17 @@
 //! Shortest paths at any angle, from one node of a roadmap, searched only as far as is needed.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
-use std::ops::Index;
+use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::{Arc, MutexGuard, PoisonError};
 
 use super::Roadmap;
 use super::roadmap::FITS;
+use super::tree::{KnownPaths, PAGE, Paths, Reach};
 use crate::density::Point;
 
 /// The most nodes in the trees that a roadmap remembers but nobody uses: 48 MB.
 const REMEMBERED_NODES: usize = 2_000_000;
-
-/// A tree stores nodes in runs of this many, so that its size follows the ground that it covers.
-const PAGE: usize = 16;
 
 /// A taut path keeps at least this share of its length, which the search can then rely on.
 const LEAST_TAUT: f32 = 0.95;
@@ -44,21 +41,6 @@ impl Leg {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Reach {
-    /// In metres; infinite where no path has been found.
-    length: f32,
-    /// The first and the last node at which the path bends, or the root for a straight one.
-    first: u32,
-    last: u32,
-    /// The length of the taut path from the one to the other.
-    between: f32,
-    /// How far the first bend is pulled to its wall, from 0 to 1. The others go all the way.
-    pull: f32,
-    /// How far the search had come when it settled the node; infinite until then.
-    settled_at: f32,
-}
-
 impl Reach {
     /// Where the taut path passes a node at which it bends.
     #[inline(always)]
@@ -72,30 +54,6 @@ impl Reach {
     }
 }
 
-/// The tree of shortest paths from one node, as far as it has been searched.
-#[derive(Clone, Debug)]
-pub struct Paths {
-    root: u32,
-    /// Where each run of `PAGE` nodes starts in `entries`. Those not yet reached share the first.
-    pages: Vec<u32>,
-    entries: Vec<Reach>,
-    /// For each region of more than a node, the shortest taut path that has been found into it.
-    shortest: Vec<f32>,
-    /// Lengths and nodes. Positive floats are ordered as their bits are.
-    pending: BinaryHeap<Reverse<u64>>,
-    /// Every node that is not settled yet will be settled at this length or beyond.
-    frontier: f32,
-}
-
-impl Index<usize> for Paths {
-    type Output = Reach;
-
-    #[inline]
-    fn index(&self, node: usize) -> &Reach {
-        &self.entries[self.pages[node / PAGE] as usize + node % PAGE]
-    }
-}
-
 impl Paths {
     fn new(roadmap: &Roadmap, root: u32) -> Self {
         let (length, settled_at) = (f32::INFINITY, f32::INFINITY);
@@ -106,19 +64,6 @@ impl Paths {
         let mut paths = Self { root, pages, entries, shortest, pending, frontier: 0.0 };
         paths.offer(root as usize, Reach { length: 0.0, ..blank });
         paths
-    }
-
-    fn set(&mut self, node: usize, reach: Reach) {
-        if self.pages[node / PAGE] == 0 {
-            self.pages[node / PAGE] = self.entries.len() as u32;
-            self.entries.extend_from_within(..PAGE);
-        }
-        self.entries[self.pages[node / PAGE] as usize + node % PAGE] = reach;
-    }
-
-    fn offer(&mut self, node: usize, reach: Reach) {
-        self.set(node, reach);
-        self.pending.push(Reverse(u64::from(reach.length.to_bits()) << 32 | node as u64));
     }
 
     /// The path that goes straight on from `bend` to `node`.
@@ -218,14 +163,6 @@ impl Paths {
         let rest = f64::from(reach.between) + (end - reach.bend(roadmap, reach.last)).norm();
         Some(Leg { corner: reach.bend(roadmap, reach.first), rest })
     }
-}
-
-/// Robots stay on a node for many plans, so its paths are remembered.
-#[derive(Default)]
-pub(super) struct KnownPaths {
-    trees: HashMap<u32, Arc<Paths>>,
-    /// The size of what has been searched since those out of use were last dropped.
-    added: usize,
 }
 
 impl Roadmap {
@@ -348,63 +285,5 @@ impl Roadmap {
         };
         let mut places = shortened.filter_map(|point| Some(self.enter(point)?.0));
         places.find(is_near).or_else(|| Some(self.enter(from)?.0)).unwrap_or(from)
-    }
-}
-
-/// Leads to one goal from anywhere, at little cost for each question.
-#[derive(Clone, Debug)]
-pub struct Guide {
-    roadmap: Arc<Roadmap>,
-    paths: Arc<Paths>,
-    goal: Point,
-}
-
-impl PartialEq for Guide {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.roadmap, &other.roadmap) && self.goal == other.goal
-    }
-}
-
-impl Guide {
-    /// A guide to the place nearest to `goal` where the robot fits.
-    pub fn new(roadmap: Arc<Roadmap>, goal: Point) -> Option<Self> {
-        let (goal, node) = roadmap.enter(goal)?;
-        Some(Self { paths: roadmap.paths_from(node), roadmap, goal })
-    }
-
-    pub fn goal(&self) -> Point {
-        self.goal
-    }
-
-    /// Where to head from `here`, and how far the goal is from there.
-    pub fn leg(&self, here: Point) -> Option<Leg> {
-        let (roadmap, reach) = (&*self.roadmap, &*self.paths);
-        let (here, node) = roadmap.enter(here)?;
-        if roadmap.sees(here, self.goal) {
-            return Some(Leg::straight_to(self.goal));
-        }
-        let root = roadmap.nodes[self.paths.root as usize].world;
-        let via = |node: usize| Leg {
-            corner: roadmap.nodes[node].world,
-            rest: f64::from(reach[node].length) + (self.goal - root).norm(),
-        };
-        let nearby = roadmap.nodes[node].links.iter().map(|&other| other as usize).chain([node]);
-        let bends = nearby.flat_map(|near| {
-            std::iter::successors(Some(near), |&k| Some(reach[k].last as usize)).take(3)
-        });
-        // Only nodes nearer to the goal than this one, so that the robot never turns back for it.
-        let onward = bends.filter(|&other| reach[other].length < reach[node].length).map(via);
-        let best = onward
-            .filter(|leg| roadmap.sees(here, leg.corner))
-            .min_by(|a, b| a.length(here).total_cmp(&b.length(here)));
-        let fallback = || {
-            let is_there = (via(node).corner - here).norm() < roadmap.layout().resolution;
-            match reach[node].last as usize {
-                _ if !is_there => via(node),
-                last if last == node => Leg::straight_to(self.goal),
-                last => via(last),
-            }
-        };
-        Some(best.unwrap_or_else(fallback)).filter(|leg| leg.rest.is_finite())
     }
 }

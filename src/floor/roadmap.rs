@@ -8,9 +8,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::atomic::AtomicU8;
 use std::sync::{Mutex, OnceLock};
 
-use super::paths::KnownPaths;
 use super::plan::Clearance;
 use super::regions::Regions;
+use super::tree::KnownPaths;
 use crate::density::{Layout, Point, Vector};
 
 /// Blocks are sized to give about this many nodes, and up to ten times as many on a large floor.

@@ -243,10 +243,9 @@ impl Docking {
         let mut lines = Vec::from_iter(shunned);
         if self.charge(params).is_some() {
             lines.extend(self.battery.warning(now));
-            lines.extend(
-                dock_shortage(robots, self.battery.docked_share(), params)
-                    .filter(|_| !params.docks.is_empty()),
-            );
+            if !params.docks.is_empty() {
+                lines.extend(dock_shortage(robots, self.battery.docked_share(), params));
+            }
         }
         lines
     }

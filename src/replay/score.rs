@@ -106,7 +106,9 @@ impl Score {
                 self.out.as_ref().map(|out| RunLog::create(out, names, params)).transpose()?;
         }
         for (Robot { sample, agent }, mark) in robots.iter_mut().zip(&mut self.marks) {
-            if let Some(pose) = sample.pose.filter(|_| agent.is_none()) {
+            if let Some(pose) = sample.pose
+                && agent.is_none()
+            {
                 sample.speed = measure_speed(mark, seconds, pose.position);
                 sample.is_at_rest = sample.speed < REST * params.drive_max_speed;
             }
@@ -116,7 +118,9 @@ impl Score {
         let (positions, capacities): (Vec<_>, _) = scored
             .filter_map(|it| Some((it.sample.pose?.position, it.params(params).capacity)))
             .unzip();
-        if let Some(target) = self.target.clone().filter(|_| !positions.is_empty()) {
+        if let Some(target) = self.target.clone()
+            && !positions.is_empty()
+        {
             let moment =
                 self.last.insert(Moment { target, params: params.clone(), positions, capacities });
             if self
@@ -128,8 +132,8 @@ impl Score {
             }
         }
         let Some(log) = &mut self.log else { return Ok(()) };
-        if let Some(target) =
-            self.target.clone().filter(|_| std::mem::take(&mut self.is_target_new))
+        if let Some(target) = self.target.clone()
+            && std::mem::take(&mut self.is_target_new)
         {
             self.contacts.floor_plan.clone_from(&target.floor_plan);
             log.target(seconds, target);

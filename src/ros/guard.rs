@@ -69,7 +69,9 @@ async fn guard(mut node: Node, mut given: Given, mut shutdown: Shutdown) -> Resu
     // That sends the zeros, while the node is still on the network.
     drop(base);
     // The navigator may be docking a robot whose agent was disabled.
-    if let Some(canceller) = canceller.filter(|_| is_driving != Some(false)) {
+    if let Some(canceller) = canceller
+        && is_driving != Some(false)
+    {
         repeat_last_word(|| canceller.cancel());
     }
     Ok(())

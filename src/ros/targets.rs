@@ -112,7 +112,9 @@ impl TargetState {
                 }
             }
         }
-        if let Some(new) = refusal.as_ref().filter(|_| refusal != self.refusals[layer as usize]) {
+        if let Some(new) = refusal.as_ref()
+            && refusal != self.refusals[layer as usize]
+        {
             log!(Warn, "{new}");
         }
         self.refusals[layer as usize] = refusal;

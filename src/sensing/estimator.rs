@@ -275,7 +275,9 @@ impl Estimator {
         }
         // Neighbours that balance their shares need the same target, and pass the rest on anyway.
         let is_short_sighted = params.is_local() && params.objective == Objective::Lloyd;
-        if let Some(own) = self.own_sighting().filter(|_| is_short_sighted) {
+        if let Some(own) = self.own_sighting()
+            && is_short_sighted
+        {
             self.sightings.leave_to_others(&mut weights, *pixels, own, now, params);
         }
         weights

@@ -86,7 +86,9 @@ impl Learning {
         for (index, estimator) in self.estimators.iter_mut().enumerate() {
             let update = estimator.tick(clock(&self.params, now, world, index));
             self.is_fresh |= update.is_fresh;
-            if let Some(message) = update.message.filter(|_| !world.has_failed(index)) {
+            if let Some(message) = update.message
+                && !world.has_failed(index)
+            {
                 self.bytes_sent += message.len() as u64;
                 self.in_flight.push_back((now, index, message));
             }
@@ -111,7 +113,9 @@ impl Learning {
             world.bodies().enumerate().filter(|(robot, _)| !world.has_failed(*robot))
         {
             let measurement = self.sensor.measure(&self.truth, body.pose.position);
-            if let Some(measurement) = measurement.filter(|_| !self.loses_message()) {
+            if let Some(measurement) = measurement
+                && !self.loses_message()
+            {
                 let (now, name) =
                     (clock(&self.params, now, world, robot), &self.params.robots[robot]);
                 // What a simulated fault spoils is refused, and the run goes on as a real one would.

@@ -63,7 +63,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
             found.kind("points", &format!("A table of {count} points"));
             found.set("count", count);
             found.columns(&usage);
-            if let Some(origin) = reader.geo_origin.filter(|_| usage.is_geographic()) {
+            if let Some(origin) = reader.geo_origin
+                && usage.is_geographic()
+            {
                 found.set("geo_origin", [origin.latitude, origin.longitude]);
                 found.say(format!("  in metres east and north of the geo_origin {origin}"));
             }

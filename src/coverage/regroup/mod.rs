@@ -140,7 +140,9 @@ impl<F: Functional> Regrouping<F> {
             stage: Stage::Searching(MultiStart::new(problem)),
         };
         let mut old = old.filter(|old| old.still_holds(functional, problem, occasion));
-        if let Some(old) = old.as_mut().filter(|_| occasion == Occasion::NewProblem) {
+        if let Some(old) = old.as_mut()
+            && occasion == Occasion::NewProblem
+        {
             // The floor plan may be new.
             old.functional = functional.clone();
         }

@@ -69,7 +69,9 @@ impl MultiStart {
         self.descents.pop();
         let both = self.best.take().into_iter().chain(end);
         self.best = both.min_by(|a, b| a.objective.total_cmp(&b.objective));
-        if let Some(best) = self.best.as_ref().filter(|_| self.descents.is_empty()) {
+        if let Some(best) = self.best.as_ref()
+            && self.descents.is_empty()
+        {
             let params = with_full_steps(problem.params.clone());
             self.descents.push(Descent::new(params, best.places.clone(), POLISH_STEPS));
             self.is_polishing = true;

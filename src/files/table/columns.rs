@@ -109,7 +109,9 @@ impl Columns {
         }
         for role in [Role::Yaw, Role::Weight, Role::Name] {
             let slip = self.headings.iter().find(|heading| heading.is_slip_for(role));
-            if let Some(slip) = slip.filter(|_| !claims.contains_key(&role)) {
+            if let Some(slip) = slip
+                && !claims.contains_key(&role)
+            {
                 let (text, name) = (quoted(&slip.text), role.name());
                 let problem = format!("the column {text} would be ignored: name it {name}");
                 self.faults.insert(role, Problem::at(line, problem));

@@ -93,7 +93,8 @@ impl<'a> Cells<'a> {
         }
         let [x_scale, y_scale, _] = self.columns.scales;
         // It may as well be the unit of a measurement at the point.
-        if let Some(word) = self.text(Role::Unit).filter(|_| x_scale.is_none())
+        if let Some(word) = self.text(Role::Unit)
+            && x_scale.is_none()
             && Unit::named(&word.to_lowercase())
                 .is_some_and(|u| !u.is_angle() && u != Unit::Length(1.0))
         {

@@ -77,7 +77,9 @@ fn write(mut log: RunLog, notes: mpsc::Receiver<(f64, Note)>) -> Result<Summary,
             Note::Fleet { robots, at_rest, contacts } => {
                 contacts.into_iter().for_each(|(time, robot, with)| log.contact(time, robot, with));
                 log.sample(seconds, &robots)?;
-                if let Some(objective) = log.objective().filter(|_| seconds >= due) {
+                if let Some(objective) = log.objective()
+                    && seconds >= due
+                {
                     let line =
                         format!("objective {objective:.4}, {at_rest} of {} at rest", robots.len());
                     if line != said {

@@ -61,7 +61,9 @@ impl Area<'_> {
 
     /// Gives each patch to its nearest robots, whatever their masses.
     pub fn nearest(self, last: Option<Solved>, is_recut: bool) -> Solved {
-        if let Some(mut last) = last.filter(|_| !is_recut) {
+        if let Some(mut last) = last
+            && !is_recut
+        {
             last.level.follow(self.robots, false);
             return last;
         }

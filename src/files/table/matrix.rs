@@ -1,15 +1,16 @@
 //! Targets given as a plain matrix, as NumPy's `savetxt` and MATLAB's `writematrix` write it.
 
-use super::error::{Loaded, Outcome, quoted, refuse};
-use super::number::{self, DecimalMarks};
-use super::rounding;
-use super::table::{Body, Title};
+use super::split::Body;
+use super::title::Title;
 use crate::density::{Grid, Layout, Pose};
+use crate::files::error::{Loaded, Outcome, quoted, refuse};
+use crate::files::number::{self, DecimalMarks};
+use crate::files::rounding;
 
 /// Bare numbers in this few columns and many rows, or in up to three long rows, may well be points.
 const NARROW: usize = 10;
 
-pub(super) struct Matrix {
+pub struct Matrix {
     layout: Layout,
     values: Vec<f64>,
     has_resolution: bool,
