@@ -79,6 +79,7 @@ pub(super) enum Entry {
     /// The next scan on [`SCAN_TOPIC`], which holds it to the last bit.
     Scan,
     Beacon(Json),
+    /// The exact frame, resolution and origin of the latest grid on the target's topic.
     Target(Placement),
     /// A target and its floor plan.
     WalledTarget(Placement, Placement),

@@ -1,4 +1,15 @@
-//! What estimators tell each other. docs/sensing.md gives the format.
+//! What estimators tell each other.
+//!
+//! A message holds news first and then the older records in turn, so a newcomer catches up and a loss
+//! is made good. Of two records for one place the more certain is kept, so no reading counts twice.
+//!
+//! | Part, little-endian | Bytes |
+//! |---|---|
+//! | Version, a hash of the shared settings, the stamp, and the number of robots | 1 + 4 + 8 + 1 |
+//! | Each robot, the sender first: a hash of its name, x, y and age | 4 + 4 + 4 + 1 |
+//! | Each run of records: its first cell and its length | 3 + 1 |
+//! | A pixel of a patch: age and value | 1 + 1 |
+//! | A bin of readings: age, value, variance and place | 1 + 2 + 1 + 2 |
 
 use super::SensingError;
 use super::cells::{Cells, Record};
