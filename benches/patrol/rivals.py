@@ -5,8 +5,8 @@ from scipy import sparse
 from scipy.sparse.linalg import factorized
 from site_grid import PIXEL, Array, Site
 
-# HEDAC's: the view ranges over which heat spreads, and the robots' cooling over the source. They are the
-# best of a few that were tried from random starts.
+# HEDAC's: the view ranges over which heat spreads, and the robots' cooling over the source.
+# They are the best of ten pairs that were tried from random starts.
 SPREAD, COOLING = 3.0, 0.1
 
 
@@ -34,8 +34,8 @@ def random_walk(site: Site, starts: Array, steps: int, metres: float, view: floa
 def hedac(site: Site, starts: Array, steps: int, metres: float, view: float) -> Array:
     """Heat-equation-driven area coverage (Ivić, Crnković and Mezić, 2017), towards √φ.
 
-    The source is the square of the coverage that is lacking, each robot cools the ground around it,
-    the walls insulate, and each robot climbs the steady temperature.
+    The source is the square of the coverage that is lacking. Each robot cools the ground around
+    it, and climbs the steady temperature. The walls insulate.
     """
     stride, random = 4, np.random.default_rng(0)
     rows, columns = (side // stride for side in site.is_free.shape)
