@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.sparse.linalg import factorized
 from site_grid import PIXEL, Array, Site
 
-# HEDAC's: the view ranges over which heat spreads, and the robots' cooling over the source.
-# They are the best of ten pairs that were tried from random starts.
-SPREAD, COOLING = 3.0, 0.1
+# HEDAC's: the view ranges over which heat spreads, and each robot's cooling over the source.
+# They are the best of ten pairs that were tried with eight robots, from random starts.
+SPREAD, COOLING = 3.0, 0.0125
 
 
 def drive(
@@ -65,7 +65,8 @@ def hedac(site: Site, starts: Array, steps: int, metres: float, view: float) -> 
         )
         covered += near
         source = np.maximum(goal / goal.sum() - covered / covered.sum(), 0) ** 2
-        heat[floor] = steady((source / source.sum() - COOLING * near / near.sum())[is_free])
+        cooling = COOLING * len(starts) * near / near.sum()
+        heat[floor] = steady((source / source.sum() - cooling)[is_free])
         x, y = (path[-1] / (stride * PIXEL)).astype(int).clip(0, [columns - 1, rows - 1]).T
         east, west, north, south = (
             np.where(floor[side], heat[side], heat[1:-1, 1:-1])[y, x] for side in sides
