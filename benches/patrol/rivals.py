@@ -49,11 +49,7 @@ def hedac(site: Site, starts: Array, steps: int, metres: float, view: float) -> 
     sides = [np.s_[1:-1, 2:], np.s_[1:-1, :-2], np.s_[2:, 1:-1], np.s_[:-2, 1:-1]]
     cells = np.cumsum(floor).reshape(floor.shape) - 1
     pairs = np.hstack(
-        [
-            (cells[1:-1, 1:-1][it], cells[side][it])
-            for side in sides
-            for it in [is_free & floor[side]]
-        ]
+        [np.stack([cells[1:-1, 1:-1], cells[side]])[:, is_free & floor[side]] for side in sides]
     )
     links = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(is_free.sum(),) * 2)
     loss = (stride * PIXEL / (SPREAD * view)) ** 2
