@@ -230,6 +230,9 @@ impl World {
         }
         self.span = Some((start, now));
         self.drift(elapsed);
+        // Faults that are over would slow every later step of a long run.
+        let run = self.elapsed();
+        self.robots.iter_mut().for_each(|it| it.outages.retain(|it| it.seconds.end > run));
         for index in 0..self.robots.len() {
             let (works, Robot { battery, body, params, .. }) =
                 (!self.has_failed(index), &mut self.robots[index]);
