@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::scene::Scene;
-use super::{Beacon, Event, PlanRequest, StopCause, Time};
+use super::{Beacon, PlanRequest, StopCause, Time};
 use crate::density::{Point, Pose};
-use crate::estimate::{Context, DeadReckoning, Lidar, Link, Poses, Reading, bare};
+use crate::estimate::{Context, DeadReckoning, Lidar, Poses, bare};
 use crate::floor::Walls;
 use crate::goal::{Docking, Mission, Outlook, Planning, Stage};
 use crate::motion::{Constraints, Heading, MotionModel, Twist, filter, follow};
@@ -21,7 +21,7 @@ use crate::traffic::{Road, Traffic};
 pub struct Tick {
     /// To be sent at once, and held until the next tick.
     pub command: Twist,
-    /// To be solved and answered with [`Event::Plan`]. At most one is outstanding.
+    /// To be solved and answered with [`Event::Plan`](super::Event::Plan). At most one is outstanding.
     pub request: Option<PlanRequest>,
     /// To be sent to all teammates, also while the robot is stopped.
     pub beacon: Option<Arc<Beacon>>,
@@ -35,7 +35,7 @@ pub struct Tick {
 pub struct Agent {
     pub(super) params: Arc<Params>,
     name: String,
-    is_enabled: bool,
+    pub(super) is_enabled: bool,
     pub(super) target: Option<Arc<Target>>,
     pub(super) poses: Poses,
     pub(super) team: Team,
@@ -43,24 +43,20 @@ pub struct Agent {
     pub(super) lidar: Lidar,
     pub(super) planning: Planning,
     pub(super) docking: Docking,
-    traffic: Traffic,
+    pub(super) traffic: Traffic,
     /// Where the last thing was that kept the robot from its goal.
     pub(super) obstacle: Option<Point>,
     /// The time of the last event or tick.
     pub(super) clock: Time,
-    last_tick: Option<Time>,
+    pub(super) last_tick: Option<Time>,
     /// The last tick at which nothing stopped the robot, or else the first.
-    served: Option<Time>,
+    pub(super) served: Option<Time>,
     /// Whether it waited for a teammate's first pose when it was last enabled.
-    was_awaiting: bool,
+    pub(super) was_awaiting: bool,
     pub(super) command: Twist,
     pub(super) halt: Option<StopCause>,
     /// Whether the base is still braking from a halt.
     is_halting: bool,
-}
-
-fn frame_of(target: &Target) -> &str {
-    grid_frame(&target.frame)
 }
 
 impl Agent {
@@ -97,60 +93,6 @@ impl Agent {
     /// The tuning in force.
     pub fn params(&self) -> &Params {
         &self.params
-    }
-
-    /// Takes in an event that arrived at `now`. It does no heavy work.
-    pub fn handle(&mut self, now: Time, event: Event) {
-        self.observe_clock(now);
-        let or_now = |stamp| if stamp == 0 { now } else { stamp };
-        match event {
-            Event::Pose { robot, stamp, frame, pose } => {
-                let reading = Reading {
-                    stamp: or_now(stamp),
-                    oldest: or_now(stamp),
-                    link: None,
-                    frame,
-                    pose,
-                    wheels: None,
-                };
-                self.poses.receive_pose(&robot, reading, now, &self.params);
-            }
-            Event::PoseDeviation(metres) if (0.0..f64::INFINITY).contains(&metres) => {
-                self.reckoning.deviation = metres;
-            }
-            Event::PoseDeviation(_) => {}
-            Event::Battery { charge, is_charging } => {
-                self.docking.receive(now, charge, is_charging)
-            }
-            Event::HandedOver(is_so) => self.docking.is_handed_over = is_so,
-            Event::Navigated(has_arrived) => self.planning.errand.hear(has_arrived),
-            Event::Transform { robot, stamp, parent, child, translation, rotation, is_static } => {
-                let stamp = (!is_static).then_some(or_now(stamp));
-                let link = Link::new(&parent, translation, rotation, stamp);
-                self.poses.receive_link(robot.as_deref(), &child, link, now, &self.params);
-            }
-            Event::Scan(scan) if self.params.has_lidar() => self.lidar.receive(now, scan),
-            Event::Scan(_) => {}
-            Event::Beacon(beacon) => {
-                self.team.receive(now, beacon, self.reckoning.noise(), &self.params);
-            }
-            Event::Target(target) => self.retarget(now, target),
-            Event::Parameters(params) => self.retune(params),
-            Event::Enable(is_enabled) => {
-                self.is_enabled = is_enabled;
-                if is_enabled {
-                    self.team.start(self.was_awaiting);
-                    self.reckoning.evidence = Default::default();
-                }
-            }
-            Event::Remove(robot) => self.team.remove(now, &robot),
-            Event::Plan(result) => self.planning.receive(result, self.traffic.has_entered()),
-        }
-    }
-
-    /// Whether a beacon is of any use to this robot. One that is not need not be handled.
-    pub fn hears(&self, beacon: &Beacon) -> bool {
-        self.team.hears(self.clock, beacon, &self.params)
     }
 
     /// The beacon to send as the agent ends, once its robot has been stopped. The others then take
@@ -311,7 +253,7 @@ impl Agent {
         let sight = |robot: &str, stamp, pose: Pose| {
             self.team.sight(now, robot, stamp, pose.position, noise, params);
         };
-        if let Some(fix) = self.poses.update(now, frame_of(target), params, sight) {
+        if let Some(fix) = self.poses.update(now, grid_frame(&target.frame), params, sight) {
             self.reckoning.correct(fix, params);
         }
         let is_idle = !self.is_enabled
@@ -413,54 +355,5 @@ impl Agent {
         let sharers = self.team.sharers(now, scene.state.pose.position, noise, params);
         let occasion = self.planning.due(now, &sharers, &scene.clutter, noise, params)?;
         Some(self.planning.ask(now, (&scene.target, &scene.clutter), params, sharers, occasion))
-    }
-
-    /// After a jump back, as when a simulation restarts, no stamp or place can be trusted.
-    fn observe_clock(&mut self, now: Time) {
-        if between(now, self.clock) > 1.0 / self.params.rate {
-            self.poses.forget_times();
-            self.team.rewind(self.clock, now, &self.params);
-            self.start_afresh();
-            (self.clock, self.last_tick, self.served) = (now, None, None);
-        }
-        self.clock = self.clock.max(now);
-    }
-
-    fn start_afresh(&mut self) {
-        self.reckoning.restart();
-        self.lidar = Lidar::default();
-        self.planning.discard();
-        self.traffic = Traffic::default();
-    }
-
-    fn retarget(&mut self, now: Time, target: Arc<Target>) {
-        self.team.set_frame(frame_of(&target));
-        match &self.target {
-            Some(old) if frame_of(old) != frame_of(&target) => {
-                self.poses.forget_places();
-                self.start_afresh();
-            }
-            // The service and the topic both give it, and some servers repeat it.
-            Some(old) if old.is_like(&target) => return,
-            Some(old) if old.has_aim_of(&target) => {
-                self.planning.revise();
-                self.target = Some(target);
-                return;
-            }
-            _ => {}
-        }
-        self.planning.retarget(now);
-        self.target = Some(target);
-    }
-
-    fn retune(&mut self, mut params: Params) {
-        params.drive_model = self.params.drive_model;
-        params.docks.clone_from(&self.params.docks);
-        params.neighbors_range = self.params.neighbors_range;
-        (params.output, params.scan_topic) = (self.params.output, self.params.scan_topic.clone());
-        if params != *self.params && params.check().is_ok() {
-            self.params = Arc::new(params);
-            self.planning.retune();
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod control;
 mod event;
+mod intake;
 mod scene;
 mod status;
 #[cfg(test)]
