@@ -189,14 +189,17 @@ impl<F: Functional> Planner<F> {
         occasion: Occasion,
     ) -> Result<(Plan, Advice), SolveError> {
         let problem = self.problem(target, params, positions);
-        let now = self.evaluate_for_driving(&problem)?;
+        let rough = self.evaluate_roughly(&problem)?;
+        // Further passes would bring the kernels back.
+        let reach = if rough.is_some() { 0.0 } else { problem.smooth_within(robot) };
+        let now = rough.map_or_else(|| self.evaluate(target, params, positions), Ok)?;
+        self.was_under_way = now.is_under_way();
         self.regrouping = Regrouping::renew(self.regrouping.take(), &self.here, &problem, occasion);
         let advise = |it: &mut Regrouping<F>| it.advise(&problem, &now, robot, occasion);
         let (advice, lead) = self.regrouping.as_mut().map_or((Advice::Descend, None), advise);
         let (next, place) = match lead {
             Some(Lead { next, place }) => (next, place),
             None => {
-                let reach = problem.smooth_within(robot);
                 let next = self.proximal_point(&problem, robot, &now, DRIVING_PRECISION, reach)?;
                 (next, place(&problem, &now, robot))
             }
@@ -204,19 +207,16 @@ impl<F: Functional> Planner<F> {
         Ok((self.describe(robot, &now, next, place), advice))
     }
 
-    /// Where solves are slow, kernels are left out while the fleet is under way. They hardly turn so
-    /// long a step, and in a pack they contest the same far ground, which is the slowest case of all.
-    fn evaluate_for_driving(&mut self, problem: &Problem) -> Result<Evaluation, SolveError> {
+    /// Where solves are slow, one without kernels serves while the fleet is under way. They hardly turn
+    /// so long a step, and in a pack they contest the same far ground, which is the slowest case of all.
+    fn evaluate_roughly(&mut self, problem: &Problem) -> Result<Option<Evaluation>, SolveError> {
         let Problem { target, params, positions, .. } = *problem;
-        if self.was_under_way && (self.floor_plan.is_some() || positions.len() > LARGE_FLEET) {
-            let rough = self.evaluate(target, &without_kernels(params), positions)?;
-            if rough.is_under_way() || params.objective != Objective::Kernel {
-                return Ok(rough);
-            }
+        let is_slow = self.floor_plan.is_some() || positions.len() > LARGE_FLEET;
+        if !(is_slow && self.was_under_way && params.objective == Objective::Kernel) {
+            return Ok(None);
         }
-        let now = self.evaluate(target, params, positions)?;
-        self.was_under_way = now.is_under_way();
-        Ok(now)
+        let rough = self.evaluate(target, &without_kernels(params), positions)?;
+        Ok(Some(rough).filter(Evaluation::is_under_way))
     }
 
     /// The first pass, which descends at any length, stands for a step that is longer than `reach`.
@@ -306,5 +306,44 @@ fn explicit_step(problem: &Problem, robot: usize, now: &Evaluation) -> Point {
     match problem.params.proximal_scheme {
         Scheme::Gradient => gradient_step(problem, now, robot, tau),
         _ => frozen_step(problem, now, robot, here, here, tau).0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::density::{Layout, Pose};
+
+    /// Refuses to be evaluated with kernels.
+    #[derive(Clone, Default)]
+    struct Plain(TransportCost);
+
+    impl Functional for Plain {
+        fn evaluate(
+            &mut self,
+            target: &Density,
+            params: &Params,
+            positions: &[Point],
+        ) -> Result<Evaluation, SolveError> {
+            match params.objective {
+                Objective::Kernel => Err(SolveError::Input("kernels".into())),
+                _ => self.0.evaluate(target, params, positions),
+            }
+        }
+    }
+
+    #[test]
+    fn a_large_fleet_solves_with_kernels_only_once_it_is_near_its_cells() {
+        let layout = Layout { width: 1, height: 1, resolution: 9.0, origin: Pose::default() };
+        let (target, params) = (Density::new(layout, &[1.0]).unwrap(), Params::default());
+        let needs_kernels = |pitch: f64, robot: usize| {
+            let place = |k: u8| Point::new(f64::from(k % 9) + 0.5, f64::from(k / 9) + 0.5) * pitch;
+            let fleet = Vec::from_iter((0..81).map(place));
+            let mut planner = Planner::new(Plain::default());
+            planner.plan_or_regroup(&target, &params, &fleet, robot, Occasion::Routine).is_err()
+        };
+        // The first robot's own step is short, and the last one's long.
+        assert!(!needs_kernels(0.5, 0) && !needs_kernels(0.5, 80));
+        assert!(needs_kernels(0.99, 0));
     }
 }

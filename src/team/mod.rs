@@ -84,7 +84,8 @@ impl Team {
     }
 
     fn find(&self, name: &str) -> Result<usize, usize> {
-        self.peers.binary_search_by(|peer| (*peer.row.name).cmp(name))
+        // Every row of every beacon is looked up, and for short names this beats `memcmp`.
+        self.peers.binary_search_by(|peer| peer.row.name.bytes().cmp(name.bytes()))
     }
 
     fn peer(&self, name: &str) -> Option<&Peer> {
