@@ -23,8 +23,8 @@ const CATCHING_UP: f64 = 0.5;
 /// The command that the robot wishes for.
 pub fn follow(constraints: &Constraints, heading: Heading) -> Twist {
     let (model, here) = (&constraints.model, constraints.state.pose.position);
-    let Heading { leg, advance, drift, is_retreat } = heading;
-    let (distance, speed) = (leg.length(here), arrival_speed(model, advance));
+    let Heading { leg, advance, pace, drift, is_retreat } = heading;
+    let (distance, speed) = (leg.length(here), arrival_speed(model, advance).min(pace));
     let towards = (leg.corner - here).try_normalize(0.0).unwrap_or_default();
     let (direction, speed, distance) = if drift != Vector::zeros() {
         let wish = drift + towards * speed.min(distance / CATCHING_UP);

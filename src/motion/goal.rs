@@ -33,6 +33,8 @@ pub struct Heading {
     pub leg: Leg,
     /// The metres after which to stand.
     pub advance: f64,
+    /// The most metres a second.
+    pub pace: f64,
     pub drift: Vector,
     /// Whether to back up rather than turn round.
     pub is_retreat: bool,
@@ -66,7 +68,7 @@ impl Goal {
     pub fn heading(&self, here: Point) -> Heading {
         let leg = self.leg(here);
         let advance = leg.length(here) - self.short_by;
-        Heading { leg, advance, drift: self.drift, is_retreat: false }
+        Heading { leg, advance, pace: f64::INFINITY, drift: self.drift, is_retreat: false }
     }
 
     /// The route from `here`, as far as its first corners.

@@ -46,7 +46,8 @@ impl Retreat {
     pub fn heading(&self) -> Heading {
         let (here, corner, length) = (self.way.0[0], self.way.0[1], self.way.length());
         let leg = Leg { corner, rest: length - (corner - here).norm() };
-        Heading { leg, advance: length, is_retreat: true, drift: Vector::zeros() }
+        let (pace, drift) = (f64::INFINITY, Vector::zeros());
+        Heading { leg, advance: length, pace, drift, is_retreat: true }
     }
 
     /// Drops the corners that the robot has passed or can cut.

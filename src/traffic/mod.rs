@@ -31,6 +31,11 @@ const IN_THE_WAY: f64 = 1.25;
 const PASSING: f64 = 1.5;
 const MOUTH: f64 = 2.0;
 
+/// A convoy's gaps: in clearances at a stand, and the seconds on top when it moves. They are a little
+/// under the filter's, so robots merge at speed and are not braked at the mouth.
+const STANDING_GAP: f64 = 0.8;
+const TIME_GAP: f64 = 0.65;
+
 /// A teammate, and how its passage meets the robot's own.
 type Encounter<'a> = (&'a Neighbour<'a>, Option<Meeting>);
 
@@ -117,8 +122,11 @@ impl Traffic {
     fn queue(&mut self, heading: &mut Heading, first: &[Encounter]) {
         for (other, meeting) in first {
             let room = match *meeting {
-                // Half a length fixes the order, and leaves room to stagger. The filter keeps the gap.
-                Some(Meeting::Convoy { lead }) => lead - other.clearance / 2.0,
+                Some(Meeting::Convoy { lead }) => {
+                    let room = lead - STANDING_GAP * other.clearance;
+                    heading.pace = heading.pace.min(room.max(0.0) / TIME_GAP);
+                    room
+                }
                 Some(Meeting::Conflict { room }) => room,
                 None => continue,
             };
