@@ -22,7 +22,7 @@ use super::objective::without_kernels;
 use super::problem::Problem;
 use super::proximal::{frozen_step, tau};
 use super::{Evaluation, Functional};
-use crate::density::{Point, min_separation};
+use crate::density::Point;
 use crate::params::Objective;
 
 /// Objectives that differ by less than this factor are as good as each other.
@@ -114,10 +114,12 @@ struct Found {
     forecast: Option<Descent>,
     is_going: bool,
     tried: Attempt,
+    /// The objective at the last stand that it left.
+    left: f64,
 }
 
 /// A fleet regroups once under way and once at a stand, so that it rests in the end. Only success
-/// earns it more.
+/// earns it more, and never from the same stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Attempt {
     None,
@@ -182,7 +184,7 @@ impl<F: Functional> Regrouping<F> {
             }
             Stage::Found(found) if found.is_going => found.lead(problem, now, robot, occasion),
             Stage::Found(found) => {
-                match found.watch(&mut self.functional, problem, now.objective, occasion) {
+                match found.watch(&mut self.functional, problem, now, occasion) {
                     _ if found.is_going => found.lead(problem, now, robot, Occasion::Routine),
                     advice => (advice, None),
                 }
@@ -195,7 +197,15 @@ impl<F: Functional> Regrouping<F> {
 impl Found {
     fn new(best: Arrangement, rough: f64) -> Self {
         let (forecast_at, tried) = (f64::INFINITY, Attempt::None);
-        Self { best, rough, forecast_at, forecast: None, is_going: false, tried }
+        Self {
+            best,
+            rough,
+            forecast_at,
+            forecast: None,
+            is_going: false,
+            tried,
+            left: f64::INFINITY,
+        }
     }
 
     /// The metres within which a robot is at its place.
@@ -227,9 +237,10 @@ impl Found {
         &mut self,
         functional: &mut impl Functional,
         problem: &Problem,
-        objective: f64,
+        now: &Evaluation,
         occasion: Occasion,
     ) -> Advice {
+        let objective = now.objective;
         if objective <= ALIKE * self.best.objective || self.is_reached(problem) {
             (self.forecast_at, self.forecast, self.tried) = (objective, None, Attempt::None);
             return Advice::Descend;
@@ -238,9 +249,14 @@ impl Found {
             return Advice::Descend;
         }
         let is_due = (objective / self.forecast_at).ln().abs() > ANEW.ln();
-        if occasion == Occasion::Stalled {
-            self.is_going = self.pays(problem, problem.positions, objective / self.best.objective);
-            (self.tried, self.forecast) = (Attempt::AtAStand, None);
+        // A jam on the way says nothing against a descent that is forecast to do as well.
+        let is_jam = self.tried == Attempt::None && now.is_under_way();
+        if occasion == Occasion::Stalled && !is_jam {
+            // If its own steps have brought it back, they would do so again.
+            let is_back = (objective / self.left).ln().abs() < ALIKE.ln();
+            self.is_going =
+                !is_back && self.pays(problem, problem.positions, objective / self.best.objective);
+            (self.tried, self.forecast, self.left) = (Attempt::AtAStand, None, objective);
         } else if self.tried == Attempt::None && is_due {
             let (params, places) = (without_kernels(problem.params), problem.positions.into());
             self.forecast = Some(Descent::new(params, places, FORECAST_STEPS));
@@ -253,7 +269,11 @@ impl Found {
                 (self.is_going, self.tried) = (true, Attempt::UnderWay);
             }
         }
-        if self.forecast.is_some() { Advice::Searching } else { Advice::Unfinished }
+        match self.forecast {
+            Some(_) => Advice::Searching,
+            None if is_jam && occasion == Occasion::Stalled => Advice::Descend,
+            None => Advice::Unfinished,
+        }
     }
 
     /// Leads the robots to their places, until all are there or get no nearer.
@@ -297,8 +317,10 @@ fn may_regroup(problem: &Problem) -> bool {
     problem.params.proximal_regroup && sizes.contains(&problem.positions.len())
 }
 
-/// Whether bodies could stand at its places, with a margin between each two.
-fn has_room(arrangement: &Arrangement, problem: &Problem) -> bool {
+/// Whether bodies could stand at most of its places. Otherwise they decide the objective.
+fn has_room(Arrangement { places, .. }: &Arrangement, problem: &Problem) -> bool {
     let least = 2.0 * problem.params.safety_radius + problem.params.safety_margin;
-    min_separation(arrangement.places.iter().copied()) >= least
+    let is_tight =
+        |&place: &&Point| places.iter().filter(|&it| (it - place).norm() < least).count() > 1;
+    2 * places.iter().filter(is_tight).count() < places.len()
 }

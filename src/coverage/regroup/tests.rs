@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::{Advice, Occasion};
+use super::{Advice, Arrangement, Occasion, Problem};
 use crate::coverage::{Plan, Planner};
 use crate::density::{Density, Grid, Layout, Point, Pose};
 use crate::floor::FloorPlan;
@@ -165,4 +165,40 @@ fn each_robot_is_sent_to_a_place_for_its_own_capacity() {
     });
     let is_at = |best: [f64; 3]| places.iter().zip(best).all(|(x, best)| (x - best).abs() < 0.02);
     assert!(is_at([6.5, 1.0, 7.5]) || is_at([0.5, 7.0, 1.5]), "{places:?}");
+}
+
+#[test]
+fn a_fleet_that_its_own_steps_bring_back_to_a_stand_stays_there() {
+    let mut planner = Planner::default();
+    let mut goes = |xs, occasion| {
+        let plan = planner.plan_or_regroup(&islands(), &lloyd(), &row(xs), 2, occasion).unwrap();
+        place(&plan).is_some()
+    };
+    (0..100).for_each(|_| assert!(!goes(TWO_AND_TWO, Occasion::Routine)));
+    let mut goes_after_success = |xs| {
+        assert!(!goes(TWO_AND_TWO, Occasion::Routine) && !goes(TWO_AND_TWO, Occasion::Routine));
+        goes(xs, Occasion::Stalled)
+    };
+    assert!(goes_after_success(THREE_AND_ONE));
+    assert!(!goes_after_success(THREE_AND_ONE));
+    assert!(goes_after_success([0.2, 1.0, 1.8, 7.4]));
+}
+
+#[test]
+fn a_jam_on_a_good_way_is_no_reason_to_regroup() {
+    let (params, fleet) =
+        (Params { objective: Objective::Balanced, ..lloyd() }, [3.0, 3.5, 4.0, 4.5]);
+    assert_eq!(advice(&mut Planner::default(), &islands(), &params, &row(fleet), 2).0, None);
+}
+
+#[test]
+fn one_tight_pair_of_places_does_not_keep_a_fleet_from_regrouping() {
+    let (target, params) = (islands(), Params::default());
+    let has_room = |xs: &[f64]| {
+        let places = Vec::from_iter(xs.iter().map(|&x| Point::new(x, 0.5)));
+        let problem = Problem::new(&target, None, &params, &places, &Default::default());
+        super::has_room(&Arrangement { places: places.clone(), objective: 1.0 }, &problem)
+    };
+    assert!(has_room(&[0.5, 0.7, 1.5, 6.5, 7.5]));
+    assert!(!has_room(&[0.5, 0.7, 0.9, 6.5, 7.5]));
 }

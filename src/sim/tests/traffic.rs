@@ -84,6 +84,14 @@ fn every_drive_files_through_a_door_without_a_pause() {
     });
 }
 
+#[test]
+fn thirty_cars_keep_a_door_busy() {
+    let cars =
+        [("drive.model", "ackermann"), ("drive.max_speed", "1.0"), ("proximal.regroup", "false")];
+    let (rate, longest) = flow(30, 0.6, 0.9, &tuned(&[&FROZEN, &cars]));
+    assert!(rate > 0.6 && longest < 5.0, "{rate}, {longest}");
+}
+
 /// `count` robots in each of two rooms, of which the right has `large` times the target of the left.
 /// Those with shares that large start in the left room, or if they are `sorted` in the right.
 fn two_kinds(
@@ -214,6 +222,16 @@ fn robots_behind_a_shut_door_rest_and_name_it_and_go_on_when_it_opens() {
     }
     fleet.world_mut().set_surroundings(Surroundings::default());
     assert!(settle(&mut fleet).iter().all(|at| at.x > 5.0));
+}
+
+#[test]
+fn regrouping_outlasts_a_long_retreat_and_ends_on_a_rough_objective() {
+    // A robot must back out of a dead end, and one belongs at the corner of a crossing.
+    [10433, 10552].map(Trial::in_traffic).par_iter().for_each(|trial| {
+        let outcome = trial.run().unwrap();
+        let is_done = outcome.ratio <= 1.05 && outcome.rest_time.is_some();
+        assert!(outcome.contacts == 0 && is_done, "{trial:?}: {outcome:?}");
+    });
 }
 
 #[test]
