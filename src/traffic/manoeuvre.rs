@@ -32,13 +32,6 @@ pub(super) struct Retreat {
 }
 
 impl Retreat {
-    /// Along `way`, for the passage of the teammate `name`, after which it ranks.
-    pub fn new(way: Way, name: &Arc<str>, passage: &Passage) -> Self {
-        // One that retreats will itself wait at its refuge, so nobody waits for it.
-        let then = (passage.need != Need::Retreat).then(|| name.clone());
-        Self { mark: way.length(), idle: 0.0, front: passage.front.next_up(), then, way }
-    }
-
     pub fn passage(&self) -> Passage {
         Passage { need: Need::Retreat, way: self.way.clone(), ahead: 0.0, front: self.front }
     }
@@ -68,6 +61,19 @@ impl Retreat {
 }
 
 impl Manoeuvre {
+    /// Sets off along `way`, for the passage of the teammate `name`, after which it ranks.
+    pub fn retreat(&mut self, way: Way, name: &Arc<str>, passage: &Passage) {
+        // One that retreats will itself wait at its refuge, so any earlier wait stands.
+        let then = match std::mem::take(self) {
+            _ if passage.need != Need::Retreat => Some(name.clone()),
+            Self::None => None,
+            Self::Retreating(retreat) => retreat.then,
+            Self::Aside(name) => Some(name),
+        };
+        let (mark, front) = (way.length(), passage.front.next_up());
+        *self = Self::Retreating(Retreat { way, front, then, mark, idle: 0.0 });
+    }
+
     /// Goes on to the next stage if it is time, and gives the teammate that the robot stands aside
     /// for. `route` is the robot's own.
     pub fn proceed<'a>(

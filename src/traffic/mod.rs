@@ -17,7 +17,7 @@ mod passage;
 mod refuge;
 mod road;
 
-use self::manoeuvre::{Manoeuvre, Retreat};
+use self::manoeuvre::Manoeuvre;
 use self::passage::Meeting;
 pub use self::passage::{Need, Passage};
 pub use self::road::{Neighbour, Road};
@@ -147,7 +147,7 @@ impl Traffic {
         if let Some((name, passage)) = hindered.min_by(|a, b| a.1.front.total_cmp(&b.1.front))
             && let Some(way) = refuge::find(road, &Vec::from_iter(first.iter().map(|it| it.0)))
         {
-            self.manoeuvre = Manoeuvre::Retreating(Retreat::new(way, name, passage));
+            self.manoeuvre.retreat(way, name, passage);
         }
     }
 
