@@ -23,7 +23,8 @@ const COARSEST: f64 = 0.15;
 /// Each fall by this share of the value that the fleet descends on halves the tolerance again.
 const GAIN: f64 = 0.003;
 
-/// A rise by this factor, which is more than jostling can cause, starts a new descent.
+/// A rise by this factor, which is more than jostling can cause, starts a new descent. It must end
+/// higher than the last such rise, so that a fleet that goes round in circles stalls.
 const SETBACK: f64 = 3.0;
 
 /// With no headway for this long, a robot beside the teammate on its place rests, any other is held
@@ -95,9 +96,10 @@ pub struct Progress {
     is_kept_off: bool,
     /// Where it last drove towards.
     course: Vector,
-    /// The fleet's value at its last gain, and the time since.
+    /// The fleet's value at its last gain, the time since, and the value after its last setback.
     mark: Option<f64>,
     since_gain: f64,
+    setback: f64,
 }
 
 impl Progress {
@@ -153,7 +155,11 @@ impl Progress {
     /// blocked in a lane, and blocks it for others.
     pub fn observe(&mut self, value: f64, is_in_lane: bool) {
         let gains = (self.mark.unwrap_or(f64::INFINITY) / value).ln() / GAIN;
-        if gains >= 1.0 || self.mark.is_some_and(|mark| value > SETBACK * mark) {
+        let is_setback = self.mark.is_some_and(|mark| value > self.setback.max(SETBACK * mark));
+        if is_setback {
+            self.setback = value;
+        }
+        if gains >= 1.0 || is_setback {
             (self.mark, self.since_gain) = (Some(value), 0.0);
             if !(is_in_lane && self.is_kept_off) {
                 self.in_vain = (self.in_vain - gains.max(0.0)).max(0.0);
