@@ -11,7 +11,14 @@ use crate::density::Point;
 /// Such ways keep the robots in order, so that none has to pass another in a corridor.
 ///
 /// A place was found for the robot of its own number, and goes only to one of like capacity.
-pub fn assign(problem: &Problem, places: &[Point]) -> Vec<(Point, f64)> {
+///
+/// Robots in single file are nearly tied. So one that is `bound` for a place counts as a radius
+/// nearer to it, or it would weave between two.
+pub fn assign(
+    problem: &Problem,
+    places: &[Point],
+    bound: Option<(usize, Point)>,
+) -> Vec<(Point, f64)> {
     let way = |robot: usize, place: usize| match are_alike(
         problem.capacities.of(robot),
         problem.capacities.of(place),
@@ -22,7 +29,11 @@ pub fn assign(problem: &Problem, places: &[Point]) -> Vec<(Point, f64)> {
     let lengths = Matrix::from_fn(places.len(), places.len(), |(robot, place)| way(robot, place));
     let longest = lengths.values().copied().filter(|it| it.is_finite()).fold(1e-9, f64::max);
     // The matching takes integers. A place with no way to it costs more than all others together.
-    let costs = lengths.clone().map(|length| ((length / longest).powi(2).min(1e3) * 1e12) as i64);
+    let costs = Matrix::from_fn(places.len(), places.len(), |(robot, place)| {
+        let is_bound = bound == Some((robot, places[place]));
+        let length = lengths[(robot, place)] - f64::from(is_bound) * problem.params.safety_radius;
+        ((length.max(0.0) / longest).powi(2).min(1e3) * 1e12) as i64
+    });
     let matched = kuhn_munkres_min(&costs).1.into_iter().enumerate();
     matched.map(|(robot, place)| (places[place], lengths[(robot, place)])).collect()
 }

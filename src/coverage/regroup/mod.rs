@@ -113,6 +113,8 @@ struct Found {
     forecast_at: f64,
     forecast: Option<Descent>,
     is_going: bool,
+    /// The robot that it last led, and where to.
+    bound: Option<(usize, Point)>,
     tried: Attempt,
     /// The objective at the last stand that it left.
     left: f64,
@@ -203,6 +205,7 @@ impl Found {
             forecast_at,
             forecast: None,
             is_going: false,
+            bound: None,
             tried,
             left: f64::INFINITY,
         }
@@ -225,7 +228,7 @@ impl Found {
 
     /// Whether to go to the arrangement rather than to `ends`, whose objective is `ratio` times its.
     fn pays(&self, problem: &Problem, ends: &[Point], ratio: f64) -> bool {
-        let there: f64 = assign(problem, &self.best.places).iter().map(|way| way.1).sum();
+        let there: f64 = assign(problem, &self.best.places, None).iter().map(|way| way.1).sum();
         let ways =
             problem.positions.iter().zip(ends).map(|(&at, &to)| problem.domain.distance(at, to));
         let further = (there - ways.sum::<f64>()).max(0.0) / ends.len() as f64;
@@ -284,13 +287,14 @@ impl Found {
         robot: usize,
         occasion: Occasion,
     ) -> (Advice, Option<Lead>) {
-        let ways = assign(problem, &self.best.places);
+        let ways = assign(problem, &self.best.places, self.bound.take());
         let longest = ways.iter().map(|way| way.1).fold(0.0, f64::max);
         self.is_going = occasion != Occasion::Stalled && longest > self.near(problem);
         if !self.is_going {
             return (Advice::Unfinished, None);
         }
         let (here, place) = (problem.positions[robot], ways[robot].0);
+        self.bound = Some((robot, place));
         // Under `lloyd` a robot that drives off drops its share. So it takes a proximal step about
         // its place instead: the idle go at once, and the busy as they are relieved.
         let next = match problem.params.objective {
