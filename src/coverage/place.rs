@@ -12,7 +12,9 @@ use crate::floor::Leg;
 /// The most corners that the descent goes round. It starts in the cell if that is better.
 const CORNERS: usize = 6;
 
-pub fn place(problem: &Problem, now: &Evaluation, robot: usize) -> Point {
+/// It goes on from the `last` place if that is still the best start. Else two like minima, as on
+/// both sides of a corner, would each send the robot to the other.
+pub fn place(problem: &Problem, now: &Evaluation, robot: usize, last: Option<Point>) -> Point {
     let (here, share) = (problem.positions[robot], &now.robots[robot]);
     let pull = share.pull(here);
     let (Domain::Walled(roadmap), Some(cell)) = (&problem.domain, now.frozen.get(robot)) else {
@@ -26,15 +28,16 @@ pub fn place(problem: &Problem, now: &Evaluation, robot: usize) -> Point {
         Some((cost.at(point).0, point, cost))
     };
     let within = cell.nearest(share.centroid).map(|it| roadmap.advance(it, it));
-    let starts = [Some(here), within].into_iter().flatten().filter_map(look);
+    let starts = [Some(here), within, last].into_iter().flatten().filter_map(look);
     let Some(mut best) = starts.min_by(|a, b| a.0.total_cmp(&b.0)) else { return pull };
     for _ in 0..CORNERS {
         let (value, from, cost) = &best;
         let wish = cost.minimise(*from, Leg::straight_to(*from), 0.0, problem.tolerance);
-        match look(roadmap.advance(*from, wish)) {
-            Some(next) if next.0 < *value => best = next,
-            _ => break,
-        }
+        // The paths from `from` may be far off at the end of a whole step.
+        let shorter = [1.0, 0.5, 0.25].map(|share| from.lerp(&wish, share));
+        let mut ends = shorter.into_iter().filter_map(|it| look(roadmap.advance(*from, it)));
+        let Some(next) = ends.find(|it| it.0 < *value) else { break };
+        best = next;
     }
     best.1
 }

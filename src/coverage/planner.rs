@@ -68,6 +68,8 @@ pub struct Planner<F = TransportCost> {
     regrouping: Option<Regrouping<F>>,
     /// Whether an agent's last plan found the fleet under way.
     was_under_way: bool,
+    /// Where that plan's steps led.
+    last_place: Option<Point>,
     floor_plan: Option<Arc<FloorPlan>>,
     capacities: Capacities,
     parallel: bool,
@@ -96,6 +98,7 @@ impl<F: Functional> Planner<F> {
             ahead: None,
             regrouping: None,
             was_under_way: true,
+            last_place: None,
             floor_plan: None,
             capacities: Capacities::default(),
             parallel: false,
@@ -106,7 +109,7 @@ impl<F: Functional> Planner<F> {
     pub fn set_floor_plan(&mut self, floor_plan: Option<Arc<FloorPlan>>) {
         if self.floor_plan.as_ref().map(Arc::as_ptr) != floor_plan.as_ref().map(Arc::as_ptr) {
             self.here.set_floor_plan(floor_plan.clone());
-            (self.floor_plan, self.ahead) = (floor_plan, None);
+            (self.floor_plan, self.ahead, self.last_place) = (floor_plan, None, None);
         }
     }
 
@@ -201,9 +204,10 @@ impl<F: Functional> Planner<F> {
             Some(Lead { next, place }) => (next, place),
             None => {
                 let next = self.proximal_point(&problem, robot, &now, DRIVING_PRECISION, reach)?;
-                (next, place(&problem, &now, robot))
+                (next, place(&problem, &now, robot, self.last_place))
             }
         };
+        self.last_place = Some(place);
         Ok((self.describe(robot, &now, next, place), advice))
     }
 

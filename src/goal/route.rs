@@ -52,9 +52,10 @@ impl Terrain {
     pub fn aim(&self, params: &Params, from: Point, plan: &Plan, share: f64) -> Point {
         let next = self.target.walls().confine(plan.next, clearance(params));
         let onward = from + (next - from) / share;
+        // A step among walls may end at a corner, or overshoot one. It only refines the place.
+        let stray = (plan.place - from).norm().max((plan.place - onward).norm());
         match self.planned(params) {
-            // A step among walls may end at a corner, which says nothing of how far it is.
-            Some(ways) if (plan.place - from).norm() > ways.block_size() => plan.place,
+            Some(ways) if stray > ways.block_size() => plan.place,
             Some(ways) if !ways.sees(from, onward) => next,
             _ => onward,
         }
