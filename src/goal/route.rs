@@ -106,7 +106,8 @@ impl Terrain {
         };
         let nodes = (0..ways.node_count()).map(|it| ways.node(it)).filter(|it| Some(it.1) == area);
         let mut places = Vec::from_iter(nodes.map(|it| it.0).chain([from]));
-        places.sort_by(|a, b| (a - from).norm().total_cmp(&(b - from).norm()));
+        // Lengths sort as their bits do.
+        places.sort_by_cached_key(|at| (at - from).norm().to_bits());
         let roomy = places
             .iter()
             .find(|&&at| room(at) >= wanted && self.target.allows_parking(at, params.spacing()));
