@@ -14,8 +14,9 @@ use crate::target::Target;
 /// Seconds for which no robot may move before the fleet counts as at rest.
 const REST: f64 = 20.0;
 
-/// Seconds after which a fleet that is not at rest has failed.
-const TIME_LIMIT: f64 = 600.0;
+/// Seconds after which a fleet that is not at rest has failed, and the same in traffic, where
+/// thirty slow cars may have to share one lane.
+const TIME_LIMITS: (f64, f64) = (600.0, 1200.0);
 
 /// A settled robot's steps lead no farther than its own width and this many metres.
 const FALSE_REST: f64 = 0.3;
@@ -148,8 +149,10 @@ impl Trial {
             ideal = self.ideal(planner(&last)?, &last, ideal)?;
         }
 
+        let is_traffic = matches!(self.challenge, Challenge::Traffic(_));
+        let limit = if is_traffic { TIME_LIMITS.1 } else { TIME_LIMITS.0 };
         let (mut min_clearance, mut moved_at, mut has_alarm) = (f64::INFINITY, 0.0, false);
-        while fleet.seconds() < TIME_LIMIT.min(busy_until + REST) {
+        while fleet.seconds() < limit.min(busy_until + REST) {
             if let Some((target, _)) = jump.take_if(|(_, time)| fleet.seconds() >= *time) {
                 fleet.broadcast(Event::Target(target));
             }
@@ -177,7 +180,7 @@ impl Trial {
             min_separation: fleet.world().min_separation(),
             min_clearance,
             has_alarm,
-            rest_time: (busy_until + REST <= TIME_LIMIT).then_some(moved_at),
+            rest_time: (busy_until + REST <= limit).then_some(moved_at),
             stuck: fleet.agents().filter(|agent| agent.state() == State::Stuck).count(),
             falsely_settled: self.falsely_settled(planner(&last)?, &last, &fleet)?,
             ratio: objective(&fleet.positions())? / objective(&ideal)?,
