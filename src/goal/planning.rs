@@ -188,9 +188,9 @@ impl Planning {
         {
             return None;
         }
-        // While one robot backs out for another and comes back, the fleet gains nothing.
+        // While robots back out for another and come back, one after the other, the fleet gains nothing.
         let detour = match self.step().map(|step| step.advice) {
-            Some(Advice::Regroup { longest, .. }) => 2.0 * longest / params.drive_max_speed,
+            Some(Advice::Regroup { longest, .. }) => 4.0 * longest / params.drive_max_speed,
             _ => 0.0,
         };
         let manoeuvre = MotionModel::new(params, 1.0 / params.rate).manoeuvre_time();
