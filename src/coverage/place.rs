@@ -33,9 +33,11 @@ pub fn place(problem: &Problem, now: &Evaluation, robot: usize, last: Option<Poi
     for _ in 0..CORNERS {
         let (value, from, cost) = &best;
         let wish = cost.minimise(*from, Leg::straight_to(*from), 0.0, problem.tolerance);
-        // The paths from `from` may be far off at the end of a whole step.
-        let shorter = [1.0, 0.5, 0.25].map(|share| from.lerp(&wish, share));
-        let mut ends = shorter.into_iter().filter_map(|it| look(roadmap.advance(*from, it)));
+        // Near a corner, the roadmap's errors can hide the gain of a short step.
+        let (_, gradient, curvature) = cost.at(*from);
+        let downhill = [0.5, 0.25].map(|share| from - gradient * (share / curvature));
+        let wishes = [wish, from.lerp(&wish, 0.5)].into_iter().chain(downhill);
+        let mut ends = wishes.filter_map(|it| look(roadmap.advance(*from, it)));
         let Some(next) = ends.find(|it| it.0 < *value) else { break };
         best = next;
     }
