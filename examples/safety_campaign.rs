@@ -1,15 +1,15 @@
 //! The seeded runs behind the figures in `docs/performance.md`.
 //!
 //! It prints a line for each run on standard error and a table on standard output. It exits 1
-//! unless no robot touched anything or left the map, 99 % of runs came to rest with no robot stuck,
-//! and every fleet with room for its bodies ended within 10 % of `ideal` robots: 15 % among walls.
-//! Cars are not held to that.
+//! unless no robot touched anything, left the map or said `settled` falsely, 99 % of runs came to rest
+//! with no robot stuck, and every fleet with room for its bodies ended within 10 % of `ideal` robots:
+//! 15 % among walls. Cars are not held to that. In traffic, 99.5 % of all fleets must rest within 5 %.
 
 use std::process::ExitCode;
 
 use clap::Parser;
 use proximal_coverage::internal::sim::{Challenge, Junction, Outcome, Simulation, Trial};
-use proximal_coverage::{DriveModel, Objective};
+use proximal_coverage::{DriveModel, Objective, Params, Status};
 use rayon::prelude::*;
 
 /// Runs fleets with noisy, late and lost poses, and checks safety, rest and coverage.
@@ -68,12 +68,13 @@ fn run(trial: Trial, trace: Option<std::num::NonZeroU32>) -> Result<Run, String>
         if trace.is_some_and(|every| periods % every == 0) {
             for (robot, (agent, body)) in fleet.agents().zip(fleet.world().bodies()).enumerate() {
                 let (at, yaw, time) = (body.pose.position, body.pose.yaw, fleet.seconds());
+                let Status { state, goal, objective, is_regrouping, .. } = agent.status();
+                let (robot, objective) = (robot + 1, objective.unwrap_or(f64::NAN));
+                let (goal, how) =
+                    (goal.unwrap_or(at), if is_regrouping { "regroups" } else { "steps" });
                 eprintln!(
-                    "{time:.1} {} {:.2} {:.2} {yaw:.2} {}",
-                    robot + 1,
-                    at.x,
-                    at.y,
-                    agent.state()
+                    "{time:.1} {robot} {:.2} {:.2} {yaw:.2} {state} {objective:.3} {how} to {:.2} {:.2}",
+                    at.x, at.y, goal.x, goal.y
                 );
             }
         }
@@ -115,24 +116,38 @@ fn print_row(name: &str, runs: &[&Run]) {
     );
 }
 
-fn meets_requirements(runs: &[Run], most_ratio: f64) -> bool {
-    let is_good = |(Trial { params, .. }, outcome): &Run| {
-        outcome.contacts == 0
-            && outcome.falsely_settled == 0
-            && outcome.min_clearance >= params.safety_radius
-            && outcome.covers(params, most_ratio)
+/// Prints the seeds for which `holds` fails, and says whether at least `share` of the runs pass.
+fn check(runs: &[Run], name: &str, share: f64, holds: impl Fn(&Params, &Outcome) -> bool) -> bool {
+    let failed = runs.iter().filter(|(trial, outcome)| !holds(&trial.params, outcome));
+    let mut seeds = Vec::from_iter(failed.map(|(trial, _)| trial.seed));
+    seeds.sort_unstable();
+    let passed = runs.len() - seeds.len();
+    println!("{name}: {passed} of {}. Failing seeds: {seeds:?}", runs.len());
+    passed as f64 >= share * runs.len() as f64
+}
+
+fn meets_requirements(runs: &[Run], args: &Args) -> bool {
+    let is_safe = check(runs, "Safe", 1.0, |params, it| {
+        it.contacts == 0 && it.min_clearance >= params.safety_radius
+    });
+    let is_honest = check(runs, "No false `settled`", 1.0, |_, it| it.falsely_settled == 0);
+    let is_done = if args.traffic {
+        check(runs, "At rest within 5 %", 0.995, |_, it| it.rest_time.is_some() && it.ratio <= 1.05)
+    } else {
+        let most_ratio = if args.doors { 1.15 } else { 1.1 };
+        check(runs, "At rest", 0.99, |_, it| it.rest_time.is_some())
+            & check(runs, "Near `ideal`", 1.0, |params, it| it.covers(params, most_ratio))
     };
-    let at_rest = runs.iter().filter(|(_, outcome)| outcome.rest_time.is_some()).count();
-    runs.iter().all(is_good) && 100 * at_rest >= 99 * runs.len()
+    is_safe && is_honest && is_done
 }
 
 fn main() -> Result<ExitCode, String> {
     let args = Args::parse();
     let seeds = u64::from(args.seed)..u64::from(args.seed) + u64::from(args.runs);
-    let (trial, most_ratio): (fn(u64) -> Trial, _) = match (args.doors, args.traffic) {
-        (true, _) => (Trial::among_walls, 1.15),
-        (_, true) => (Trial::in_traffic, 1.05),
-        _ => (Trial::new, 1.1),
+    let trial = match (args.doors, args.traffic) {
+        (true, _) => Trial::among_walls,
+        (_, true) => Trial::in_traffic,
+        _ => Trial::new,
     };
     let runs: Vec<Run> = seeds
         .par_bridge()
@@ -154,5 +169,5 @@ fn main() -> Result<ExitCode, String> {
         "\nFalse alarms: {} runs.",
         runs.iter().filter(|(_, outcome)| outcome.has_alarm).count()
     );
-    Ok(if meets_requirements(&runs, most_ratio) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if meets_requirements(&runs, &args) { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

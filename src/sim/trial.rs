@@ -265,10 +265,10 @@ pub(super) fn planner(target: &Target) -> Planner {
     planner
 }
 
-/// The distance to the nearest wall or side of the map. Among walls, no more than a quarter metre.
+/// The distance to the nearest wall or side of the map. Among walls, no more than half a metre.
 fn clearance(target: &Target, at: Point) -> f64 {
     match &target.floor_plan {
-        Some(floor_plan) => floor_plan.distance_to_wall(at, 0.25),
+        Some(floor_plan) => floor_plan.distance_to_wall(at, 0.5),
         None => at.coords.min().min((target.grid.layout().size() - at.coords).min()),
     }
 }
