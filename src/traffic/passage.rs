@@ -33,6 +33,12 @@ pub(super) enum Meeting {
     Conflict { room: f64 },
 }
 
+/// Whether a robot at `point` cannot be passed by one that drives `along` a unit vector.
+pub(super) fn is_narrow(roadmap: &Roadmap, point: Point, along: Vector, clearance: f64) -> bool {
+    let across = Vector::new(-along.y, along.x) * (PASSING * clearance);
+    !roadmap.sees(point, point + across) && !roadmap.sees(point, point - across)
+}
+
 impl Passage {
     pub(super) fn new(need: Need, route: &Way, ahead: f64, end: f64) -> Self {
         let way = route.part(ahead, end);
@@ -41,11 +47,9 @@ impl Passage {
 
     /// The first lane on `route` with both its mouths, for robots that keep `clearance` apart.
     pub(super) fn lane(route: &Way, roadmap: &Roadmap, clearance: f64) -> Option<Self> {
-        let is_narrow = |&(_, point, along): &(f64, Point, Vector)| {
-            let across = Vector::new(-along.y, along.x) * (PASSING * clearance);
-            !roadmap.sees(point, point + across) && !roadmap.sees(point, point - across)
-        };
-        let mut narrows = route.samples(clearance / 4.0).filter(is_narrow).map(|it| it.0);
+        let samples = route.samples(clearance / 4.0);
+        let mut narrows =
+            samples.filter(|it| is_narrow(roadmap, it.1, it.2, clearance)).map(|it| it.0);
         let (entry, mouth) = (narrows.next()?, MOUTH * clearance);
         // Two lanes are one if there is no room to wait between them.
         let exit = narrows.fold(entry, |exit, it| if it - exit < 2.0 * mouth { it } else { exit });

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use pathfinding::directed::dijkstra::dijkstra;
 
-use super::{Neighbour, PASSING, Road};
+use super::passage::is_narrow;
+use super::{Need, Neighbour, PASSING, Passage, Road};
 use crate::density::{Point, Vector};
 use crate::floor::{Roadmap, Way};
 
@@ -29,8 +30,21 @@ impl Search<'_> {
     fn is_clear(&self, point: Point) -> bool {
         self.first.iter().all(|it| {
             let room = PASSING * it.clearance + self.road.resolution;
-            it.passage.is_none_or(|passage| passage.way.nearest(point).1 > room)
+            it.passage.is_none_or(|passage| {
+                passage.way.nearest(point).1 > room && !self.stays_in_file(passage, point)
+            })
         })
+    }
+
+    /// Whether the other has to get by, and `point` is only farther up or down the same lane. The
+    /// two would then push each other to and fro, and never change places.
+    fn stays_in_file(&self, Passage { way, need, .. }: &Passage, point: Point) -> bool {
+        let Road { here, roadmap: Some(roadmap), clearance, .. } = *self.road else { return false };
+        let (beside, along) = (1e-9..way.length() - 1e-9, way.nearest(point).0);
+        *need != Need::Retreat
+            && !beside.contains(&along)
+            && beside.contains(&way.nearest(here).0)
+            && is_narrow(roadmap, point, (point - way.at(along).0).normalize(), clearance)
     }
 
     fn cost(&self, from: Point, to: Point) -> f64 {

@@ -19,6 +19,7 @@ use multi_start::MultiStart;
 use super::capacities::Capacities;
 use super::domain::Domain;
 use super::objective::without_kernels;
+use super::place::place;
 use super::problem::Problem;
 use super::proximal::{frozen_step, tau};
 use super::{Evaluation, Functional};
@@ -253,8 +254,9 @@ impl Found {
         }
         let is_due = (objective / self.forecast_at).ln().abs() > ANEW.ln();
         // A jam on the way says nothing against a descent that is forecast to do as well.
-        let is_jam = self.tried == Attempt::None && now.is_under_way();
-        if occasion == Occasion::Stalled && !is_jam {
+        let has_stalled = occasion == Occasion::Stalled;
+        let is_jam = has_stalled && self.tried == Attempt::None && has_far_to_go(problem, now);
+        if has_stalled && !is_jam {
             // If its own steps have brought it back, they would do so again.
             let is_back = (objective / self.left).ln().abs() < ALIKE.ln();
             self.is_going =
@@ -274,7 +276,7 @@ impl Found {
         }
         match self.forecast {
             Some(_) => Advice::Searching,
-            None if is_jam && occasion == Occasion::Stalled => Advice::Descend,
+            None if is_jam => Advice::Descend,
             None => Advice::Unfinished,
         }
     }
@@ -308,6 +310,15 @@ impl Found {
             Some(Lead { place, next }),
         )
     }
+}
+
+/// A robot at a corner may be drawn hard into the wall, and yet be at its place.
+fn has_far_to_go(problem: &Problem, now: &Evaluation) -> bool {
+    let is_far = |(robot, &at): (usize, &Point)| {
+        let way = problem.domain.distance(at, place(problem, now, robot, None));
+        2.0 * way.powf(problem.params.cost_exponent) > now.objective
+    };
+    now.is_under_way() && problem.positions.iter().enumerate().any(is_far)
 }
 
 fn are_alike(capacity: f64, other: f64) -> bool {

@@ -226,17 +226,14 @@ fn robots_behind_a_shut_door_rest_and_name_it_and_go_on_when_it_opens() {
 
 #[test]
 fn fleets_come_to_rest_in_dead_ends_and_at_the_corners_of_crossings() {
-    // One robot or two must back out for another. In the last three, one serves two rooms.
-    [10433, 20083, 30213, 10552, 20132, 30402].map(Trial::in_traffic).par_iter().for_each(
-        |trial| {
-            let outcome = trial.run().unwrap();
-            let is_done = outcome.ratio <= 1.05 && outcome.rest_time.is_some();
-            assert!(
-                outcome.contacts == 0 && outcome.falsely_settled == 0 && is_done,
-                "{trial:?}: {outcome:?}"
-            );
-        },
-    );
+    let must_back_out = [10433, 20083, 30213, 40013, 40153];
+    let serve_two_rooms = [10552, 20132, 30402, 40142];
+    must_back_out.par_iter().chain(&serve_two_rooms).for_each(|&seed| {
+        let outcome = Trial::in_traffic(seed).run().unwrap();
+        let is_true = outcome.contacts == 0 && outcome.falsely_settled == 0;
+        let is_done = outcome.ratio <= 1.05 && outcome.rest_time.is_some();
+        assert!(is_true && is_done, "{seed}: {outcome:?}");
+    });
 }
 
 #[test]
