@@ -47,7 +47,7 @@ pub struct Outcome {
     /// When the last robot stopped, if all then stayed at rest and none was stuck.
     pub rest_time: Option<f64>,
     pub stuck: usize,
-    /// The robots that say `settled`, though their own steps lead elsewhere.
+    /// The robots that say `settled`, though their own steps lead to a better place.
     pub falsely_settled: usize,
     /// Whether a robot ever stopped for want of belief in its poses.
     pub has_alarm: bool,
@@ -198,9 +198,9 @@ impl Trial {
     ) -> Result<usize, Failure> {
         let params = Params { proximal_scheme: Scheme::Frozen, ..self.params.clone() };
         let (ends, mut count) = (fleet.positions(), 0);
-        let shares = planner.evaluate(&target.density, &params, &ends)?.robots;
+        let at_rest = planner.evaluate(&target.density, &params, &ends)?;
         let least = FALSE_REST + 2.0 * params.safety_radius;
-        for (robot, (agent, share)) in fleet.agents().zip(shares).enumerate() {
+        for (robot, (agent, share)) in fleet.agents().zip(&at_rest.robots).enumerate() {
             if agent.state() == State::Settled
                 && share.gradient.norm() > share.curvature * least / 2.0
             {
@@ -208,7 +208,10 @@ impl Trial {
                 for _ in 0..20 {
                     points[robot] = planner.step(&target.density, &params, &points)?[robot];
                 }
-                count += usize::from((points[robot] - ends[robot]).norm() > least);
+                // At a corner, steps overshoot and come back, again and again.
+                let there = planner.evaluate(&target.density, &params, &points)?;
+                let is_far = (points[robot] - ends[robot]).norm() > least;
+                count += usize::from(is_far && there.objective < at_rest.objective);
             }
         }
         Ok(count)
@@ -270,5 +273,25 @@ fn clearance(target: &Target, at: Point) -> f64 {
     match &target.floor_plan {
         Some(floor_plan) => floor_plan.distance_to_wall(at, 0.5),
         None => at.coords.min().min((target.grid.layout().size() - at.coords).min()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn robots_that_rest_on_another_target_are_found_to_be_settled_falsely() {
+        let params = Params { objective: Objective::Balanced, ..Params::default() };
+        let trial = Trial { seed: 0, robots: 2, challenge: Challenge::Jump, params };
+        let Course { first, jump, .. } = trial.challenge.course(2, &trial.params, 0).unwrap();
+        let starts = start_poses(&first, 2, &trial.params, 0).unwrap();
+        let robots = Vec::from_iter(["a", "b"].map(String::from).into_iter().zip(starts));
+        let mut fleet = Simulation::new(first.clone(), &robots, &trial.params, 0).unwrap();
+        while fleet.seconds() < 60.0 {
+            fleet.step(&mut ());
+        }
+        let count = |target| trial.falsely_settled(planner(target), target, &fleet).unwrap();
+        assert_eq!([&first, &jump.as_ref().unwrap().0].map(|it| count(it)), [0, 2]);
     }
 }

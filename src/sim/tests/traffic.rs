@@ -227,7 +227,7 @@ fn robots_behind_a_shut_door_rest_and_name_it_and_go_on_when_it_opens() {
 #[test]
 fn fleets_come_to_rest_in_dead_ends_and_at_the_corners_of_crossings() {
     let must_back_out = [10433, 20083, 30213, 40013, 40153];
-    let serve_two_rooms = [10552, 20132, 30402, 40142];
+    let serve_two_rooms = [10552, 20132, 30402, 40142, 50572];
     must_back_out.par_iter().chain(&serve_two_rooms).for_each(|&seed| {
         let outcome = Trial::in_traffic(seed).run().unwrap();
         let is_true = outcome.contacts == 0 && outcome.falsely_settled == 0;
