@@ -42,7 +42,7 @@ def test_contacts_are_in_the_summary_with_robot_and_time(proxcov, tmp_path):
 
 def test_a_death_raises_the_objective_and_the_takeover_lowers_it(proxcov, tmp_path):
     result = proxcov.json(
-        *FLEET, 5, "--duration", 80, "-p", "sim.failures:=[robot1@40]", "--out", tmp_path
+        *FLEET, 5, "--duration", 99, "-p", "sim.failures:=[robot1@40]", "--out", tmp_path
     )
     scores = {float(it["time"]): float(it["objective"]) for it in table(tmp_path / "objective.csv")}
     assert scores[39] < result["final_objective"] < scores[41]

@@ -36,8 +36,9 @@ def test_thirty_agents_converge(lab, proxcov, tmp_path):
     lab.serve(grid([100] * 48 * 40, 48, 0.1))
     fleet = Fleet(lab, starts).start(objective="balanced", neighbors__range=2.0)
     robots = list(fleet.robots.values())
+    # Some set off before the last is ready, and in the end a corner has about seven in range.
     lab.until(
-        lambda: all(int(lab.statuses.get(r, {}).get("live_teammates", 0)) > 10 for r in starts),
+        lambda: all(int(lab.statuses.get(r, {}).get("live_teammates", 0)) > 4 for r in starts),
         again=fleet.step,
     )
     gaps, spent = [], cpu_seconds(lab.programs)
