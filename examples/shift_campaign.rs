@@ -64,6 +64,11 @@ fn memory() -> Option<f64> {
     Some(pages * 4096.0 / 1e6)
 }
 
+fn free_corner(fleet: &Simulation) -> Option<Point> {
+    let corners = [[0.6, 0.6], [0.6, 9.4], [15.4, 9.4]].map(Point::from);
+    corners.into_iter().find(|at| fleet.positions().iter().all(|other| (other - at).norm() > 1.5))
+}
+
 fn run(seed: u64, args: &Args) -> Result<bool, Failure> {
     let files = ["config/office_target.yaml", "config/office.yaml"].map(Path::new);
     let target = read_scene(Some(files[0]), Some(files[1]), "map")?.value.ok_or("no target")?;
@@ -81,7 +86,7 @@ fn run(seed: u64, args: &Args) -> Result<bool, Failure> {
     let (mut random, end) = (Pcg64Mcg::seed_from_u64(seed), args.hours * 3600);
     let (mut least, mut sums, mut hours) = (1.0_f64, [0.0; 2], Vec::new());
     let (mut spell, mut longest, mut stopped) = (0, 0, [0; ROBOTS + 1]);
-    let (mut clock, mut longest_stop) = (ProcessTime::now(), 0);
+    let (mut clock, mut longest_stop, mut has_joined) = (ProcessTime::now(), 0, false);
     for second in 1..=end {
         let at = fleet.seconds();
         let mut play = |robot: usize, action| {
@@ -94,11 +99,11 @@ fn run(seed: u64, args: &Args) -> Result<bool, Failure> {
         }
         if second == end / 3 {
             play(random.random_range(0..ROBOTS), Action::Fault(Fault::Dead, f64::INFINITY))?;
-        } else if second == end / 2 {
-            let corners = [[0.6, 0.6], [0.6, 9.4], [15.4, 9.4]].map(Point::from);
-            let is_clear =
-                |at: &Point| fleet.positions().iter().all(|other| (other - at).norm() > 1.5);
-            let position = corners.into_iter().find(is_clear).ok_or("no room to join")?;
+        } else if second >= end / 2
+            && !has_joined
+            && let Some(position) = free_corner(&fleet)
+        {
+            has_joined = true;
             let action = Action::Join(Pose { position, yaw: 0.0 });
             fleet.play(&Cue { line: 0, at, robot: Some(format!("r{ROBOTS}")), action }, &mut ())?;
         }
@@ -157,7 +162,7 @@ fn run(seed: u64, args: &Args) -> Result<bool, Failure> {
         last.0,
         last.1,
     );
-    Ok(contacts == 0 && least > 0.0 && stopped.iter().all(|seconds| *seconds < 600))
+    Ok(has_joined && contacts == 0 && least > 0.0 && stopped.iter().all(|seconds| *seconds < 600))
 }
 
 fn main() -> Result<ExitCode, Failure> {
